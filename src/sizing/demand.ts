@@ -8,6 +8,7 @@ import {
   OVERHEAD_FACTOR,
   type OverheadRule,
   PLAIN_OVERHEAD,
+  PYTHON_DRIVER_MIB,
   PYTHON_OVERHEAD_FACTOR,
 } from "./jvm";
 import type { SharedCluster } from "./packing";
@@ -105,6 +106,10 @@ export function clientAmOf(pins: Pins, yarn: YarnLimits): Jvm {
   return jvmWithHeap(pins.amHeap?.value ?? 512, rule, yarn);
 }
 
+/** Whether the driver's overhead is the plan's to choose, and is less than its Python should have. */
+export const lacksPythonRoom = ({ goal, pins, driver }: Demand): boolean =>
+  goal.python && !pins.driverOverhead && !pins.driverFactor && driver.overheadMiB < PYTHON_DRIVER_MIB;
+
 /** `leastDriverMiB` is the heap that the app's task slots call for, and `leastOverheadMiB` its room for Python. */
 export function demandOf(goal: Goal, leastDriverMiB = 0, leastOverheadMiB?: number): Demand {
   const { pins, python } = goal;
@@ -132,7 +137,7 @@ export function demandOf(goal: Goal, leastDriverMiB = 0, leastOverheadMiB?: numb
     // spark.executor.pyspark.memory is room for Python workers already.
     executorRule: executorRuleOf(pins, pins.pysparkMemory ? OVERHEAD_FACTOR : factor, true),
     vcoresInUse: Math.ceil((yarn.nodeVcores * (goal.tasksPerCore ?? VCORES_PER_CORE)) / VCORES_PER_CORE),
-    dynamic: (goal.maxWorkers !== undefined && goal.workload !== "streaming") || pins.dynamic?.value === 1,
+    dynamic: (goal.maxWorkers !== undefined && !workload.neverEnds) || pins.dynamic?.value === 1,
     taskCpus: pins.taskCpus?.value ?? 1,
     memoryFraction,
     broadcast,

@@ -151,6 +151,9 @@ export function reachableCount(demand: Demand, { count, maxCount, containerMiB }
   return Math.max(count, Math.min(maxCount, clusterCapacity({ ...atLargestSize(demand), apps: 1 }, containerMiB)));
 }
 
+export const reachableSlots = (demand: Demand, executors: Executors): number =>
+  slotsOf(demand, reachableCount(demand, executors), executors.cores);
+
 export function overMaximum(what: string, jvm: Jvm, yarn: YarnLimits): string | undefined {
   if (requestMiB(jvm) <= yarn.maxAllocationMiB) return undefined;
   const extra = jvm.extraMiB > 0 ? ` + ${jvm.extraMiB} off-heap and PySpark` : "";

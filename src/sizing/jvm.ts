@@ -119,8 +119,13 @@ export const TABLES_AT_ONCE = 4;
 export const HASH_EXPANSION = 5;
 
 /** The threshold at which several tables fit at once, if each takes `expansion` times the size that Spark compares. */
-export function thresholdHeldBy(heapMiB: number, memoryFraction: number, expansion: number): number {
-  return Math.floor(((heapMiB - RESERVED_MIB) * memoryFraction) / TABLES_AT_ONCE / expansion);
+export function thresholdHeldBy(
+  heapMiB: number,
+  memoryFraction: number,
+  expansion: number,
+  keptMiB = RESERVED_MIB,
+): number {
+  return Math.floor(((heapMiB - keptMiB) * memoryFraction) / TABLES_AT_ONCE / expansion);
 }
 
 /** The heap for a user's own threshold. They know their tables, so it is sized for a usual one. */

@@ -1,8 +1,8 @@
 // What a plan's reader should know, though nothing is refused.
 import { plural } from "../problems/wording";
 import { smallest } from "./binary-search";
-import { type Demand, type Goal, MAX_WORKERS } from "./demand";
-import { cpuLimit, type Executors, reachableCount, slotsOf } from "./fit";
+import { type Demand, type Goal, lacksPythonRoom, MAX_WORKERS } from "./demand";
+import { cpuLimit, type Executors, reachableCount, reachableSlots } from "./fit";
 import { grantedToLastApp } from "./guide";
 import {
   COMPRESSED_EXPANSION,
@@ -81,10 +81,10 @@ function broadcastWarnings({ pins, driver, memoryFraction }: Demand, { heapMiB }
   });
 }
 
-function streamWarnings(demand: Demand, { count, cores }: Executors): string[] {
-  const { goal, pins, dynamic } = demand;
-  if (goal.workload !== "streaming") return [];
-  const partitions = pins.shufflePartitions?.value ?? slotsOf(demand, count, cores);
+function streamWarnings(demand: Demand, executors: Executors): string[] {
+  const { goal, pins, dynamic, workload } = demand;
+  if (!workload.neverEnds) return [];
+  const partitions = pins.shufflePartitions?.value ?? reachableSlots(demand, executors);
   const checkpoint =
     `A stateful stream's checkpoint fixes its ${plural(partitions, "shuffle partition")} for good, however the cluster ` +
     "grows. For a stream that will need more task slots, set spark.sql.shuffle.partitions before it first starts.";
@@ -95,7 +95,7 @@ function streamWarnings(demand: Demand, { count, cores }: Executors): string[] {
 function driverWarnings(demand: Demand, executors: Executors): string[] {
   const { driver, goal, pins, apps, workload } = demand;
   const warnings: string[] = [];
-  const slots = slotsOf(demand, reachableCount(demand, executors), executors.cores);
+  const slots = reachableSlots(demand, executors);
   if (slots > slotsHeldBy(driver.heapMiB)) {
     const fix = pins.driverHeap
       ? `Raise or remove ${pins.driverHeap.source}.`
@@ -104,7 +104,7 @@ function driverWarnings(demand: Demand, executors: Executors): string[] {
       `A driver of ${sparkSize(driver.heapMiB)} can run out of memory with ${slots} task slots, which call for ${sparkSize(driverHeapFor(slots))}. ${fix}`,
     );
   }
-  if (goal.python && driver.overheadMiB < PYTHON_DRIVER_MIB && !pins.driverOverhead && !pins.driverFactor) {
+  if (lacksPythonRoom(demand)) {
     warnings.push(
       `The driver has ${driver.overheadMiB} MB for Python, because more would cost an executor or keep an app waiting, so a large toPandas() ` +
         `can fail. For more, add a worker or set spark.driver.memoryOverhead, up to ${sparkSize(PYTHON_DRIVER_MIB)}.`,

@@ -2,7 +2,7 @@
 import { plural } from "../problems/wording";
 import { PREEMPTION_PROPERTIES } from "./burst-queues";
 import type { Demand } from "./demand";
-import { countBounds, cpuLimit, type Executors, leastExecutor, reachableCount, slotsOf } from "./fit";
+import { countBounds, cpuLimit, type Executors, leastExecutor, reachableSlots, slotsOf } from "./fit";
 import {
   COMPRESSED_EXPANSION,
   DRIVER_MIB_PER_SLOT,
@@ -14,6 +14,7 @@ import {
   SPARK_THRESHOLD_MIB,
   TABLES_AT_ONCE,
   taskHeapMiB,
+  thresholdHeldBy,
 } from "./jvm";
 import { METRICS_PROPERTIES, READ_AHEAD_KEY } from "./key-advice";
 import { asSparkReadsIt, sparkSize } from "./memory";
@@ -144,19 +145,18 @@ function sizes(demand: Demand, executors: Executors, slots: number): Derived {
     driverOverhead: [driver.overheadMiB, goal.python ? pythonDriverReason(driver) : overheadReason(driver, false)],
     amHeap: [clientAm.heapMiB, "In client mode (plain spark-submit) the application master only asks for executors."],
     amOverhead: [clientAm.overheadMiB, overheadReason(clientAm, false)],
-    shufflePartitions:
-      goal.workload === "streaming"
-        ? [
-            slots,
-            `One for each of an app's ${plural(slots, "task slot")}: every batch saves the state of every partition (measured faster).`,
-          ]
-        : partitionsFor(slots),
+    shufflePartitions: demand.workload.neverEnds
+      ? [
+          slots,
+          `One for each of an app's ${plural(slots, "task slot")}: every batch saves the state of every partition (measured faster).`,
+        ]
+      : partitionsFor(slots),
   };
 }
 
-function allocation({ dynamic, goal }: Demand, { count, maxCount }: Executors): Derived {
+function allocation({ dynamic, goal, workload }: Demand, { count, maxCount }: Executors): Derived {
   if (!dynamic) {
-    const gain = goal.workload === "streaming" ? "a stream's state stays where it is" : "none can starve another";
+    const gain = workload.neverEnds ? "a stream's state stays where it is" : "none can starve another";
     return { dynamic: [0, `Each app has a fixed number of executors, so ${gain}.`] };
   }
   const scales = goal.maxWorkers !== undefined;
@@ -194,7 +194,7 @@ function broadcasts(
     return { maxResultSize: [Math.max(1024, broadcast.value * COMPRESSED_EXPANSION), reason] };
   }
   const heapMiB = Math.min(driver.heapMiB, executors.heapMiB);
-  const heldMiB = Math.floor(((heapMiB - SPARK_HEAP_MIB) * memoryFraction) / TABLES_AT_ONCE / HASH_EXPANSION);
+  const heldMiB = thresholdHeldBy(heapMiB, memoryFraction, HASH_EXPANSION, SPARK_HEAP_MIB);
   const thresholdMiB = Math.min(heldMiB, MOST_BROADCAST_MIB, Math.floor((pins.maxResultSize?.value || Infinity) / 2));
   if (!adaptive || pins.broadcast || thresholdMiB <= SPARK_THRESHOLD_MIB) return {};
   const reason = `Spark broadcasts a side whose real size is below this, which its tuning guide says beats sorting both. ${TABLES_AT_ONCE} such tables fit in what a heap of ${heapMiB} MB has over Spark's default.`;
@@ -232,7 +232,7 @@ export function propertiesOf(demand: Demand, executors: Executors, overrides: re
     if (section !== "spark-defaults" && section !== "yarn-site") return;
     all.set(`${section} ${key}`, { section, key, value, reason, ...(origin && { origin }) });
   };
-  const slots = slotsOf(demand, reachableCount(demand, executors), executors.cores);
+  const slots = reachableSlots(demand, executors);
   const derived: Derived = {
     ...sizes(demand, executors, slots),
     ...allocation(demand, executors),

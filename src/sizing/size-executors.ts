@@ -1,7 +1,7 @@
 // Sizes an app's executors and its driver together: each takes room from the other.
 import { plural } from "../problems/wording";
 import { largest } from "./binary-search";
-import { type Demand, demandOf, type Goal } from "./demand";
+import { type Demand, demandOf, type Goal, lacksPythonRoom } from "./demand";
 import {
   amRefusal,
   costsNoExecutor,
@@ -74,9 +74,8 @@ export function sizeApp(goal: Goal): SizedApp | { refusal: string } {
 
 /** The driver takes its room for Python from the executors' spare memory. It costs no executor, and refuses no stack. */
 function withPythonRoom({ demand, executors }: SizedApp): Demand {
-  const { goal, pins, driver, yarn } = demand;
-  if (!goal.python || pins.driverOverhead || pins.driverFactor || driver.overheadMiB >= PYTHON_DRIVER_MIB)
-    return demand;
+  const { goal, driver, yarn } = demand;
+  if (!lacksPythonRoom(demand)) return demand;
   const inSteps = (steps: number): Demand => demandOf(goal, driver.heapMiB, steps * yarn.stepMiB - driver.heapMiB);
   const most = Math.ceil((driver.heapMiB + PYTHON_DRIVER_MIB) / yarn.stepMiB);
   const steps = largest(driver.containerMiB / yarn.stepMiB, most, (tried) =>

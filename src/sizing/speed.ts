@@ -45,13 +45,6 @@ function bloomRows(slots: number, overrides: readonly Override[]): Row[] {
   ];
 }
 
-/** Spark puts these before extraJavaOptions, so HDInsight's flags stay, and a user's win. */
-const JAVA_ROWS: Row[] = ["driver", "executor"].map((jvm) => [
-  `spark.${jvm}.defaultJavaOptions`,
-  "-XX:+UseTransparentHugePages",
-  "The heap asks Linux for large memory pages. The plan was measured with this key, whose own gain is unproven.",
-]);
-
 const CACHED_PLANS: Row = [
   "spark.sql.optimizer.canChangeCachedPlanOutputPartitioning",
   "true",
@@ -91,7 +84,6 @@ function arrowRows(overrides: readonly Override[]): Row[] {
 
 export function speedRows(goal: Goal, slots: number, overrides: readonly Override[]): Row[] {
   return [
-    ...JAVA_ROWS,
     ...bloomRows(slots, overrides),
     FILE_SPLITS,
     ...(isAdaptive(overrides) ? [CACHED_PLANS] : []),

@@ -11,6 +11,8 @@ export interface Workload {
   /** The executor heap that goes into the guide's formula. */
   guideHeapMiB: number;
   coresReason: string;
+  /** Its apps keep state between batches, so they have fixed executors, and one partition for each slot. */
+  neverEnds?: true;
   /** `taskMiB` is the heap that a task has for its own objects. */
   properties?: (taskMiB: number) => Row[];
 }
@@ -68,6 +70,7 @@ export const WORKLOADS: Record<WorkloadName, Workload> = {
     driverHeapMiB: 2048,
     guideHeapMiB: 9216,
     coresReason: "a stream's tasks are short, and its state stays in the executors' heap",
+    neverEnds: true,
     properties: () => [
       [
         "spark.eventLog.rolling.enabled",

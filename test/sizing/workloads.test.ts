@@ -173,6 +173,11 @@ describe("streaming", () => {
     const sparkDefaults = { "spark.dynamicAllocation.enabled": true };
     expect(planOf({ workload: "streaming", autoscale, sparkDefaults }).executors.maxCount).toBe(12);
   });
+
+  test("that grows is warned of the partitions that it really has", () => {
+    const stack = { workload: "streaming", autoscale, sparkDefaults: { "spark.dynamicAllocation.enabled": true } };
+    expect(planOf(stack).warnings).toContainEqual(expect.stringContaining("fixes its 48 shuffle partitions"));
+  });
 });
 
 describe("autoscale", () => {

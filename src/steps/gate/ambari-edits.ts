@@ -5,7 +5,7 @@ import { childKey, MASK } from "../../input/deferred";
 import { looksSecret } from "../../input/looks-secret";
 import { genericSection, trueSection } from "../../settings/section-names";
 import type { Tuned } from "../../state/live-values";
-import { editedSections } from "./edited-sections";
+import { editedSections } from "../../tuning/ambari/edited-sections";
 
 const SPARK = "spark-defaults";
 /** A word of a few letters, or a number with its unit. */

@@ -2,7 +2,7 @@
 import { collect, type Problem } from "../../problems/settings-error";
 import { checkSettings } from "../../settings/check-settings";
 import type { Plan } from "../../sizing/plan";
-import { meansTheSame, ownSettingOf, settingPathOf } from "../../steps/owner-values";
+import { meansTheSame, ownSettingOf, settingPathOf } from "../../tuning/existing/owner-values";
 
 export type Config = Record<string, unknown>;
 

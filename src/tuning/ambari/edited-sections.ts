@@ -12,8 +12,8 @@ import {
 } from "../../clients/ambari/configurations";
 import { RejectedError } from "../../clients/http";
 import { QUEUES } from "../../state/live-values";
-import { isBurstVersion, readQueues } from "../../tuning/ambari/burst-versions";
-import { baseOf, UP_AUTHOR } from "../../tuning/ambari/section-history";
+import { isBurstVersion, readQueues } from "./burst-versions";
+import { baseOf, UP_AUTHOR } from "./section-history";
 
 /** The two versions that Ambari makes of a blueprint, which holds HDInsight's presets and our create request. */
 const CREATION_TAGS = ["INITIAL", "TOPOLOGY_RESOLVED"];

@@ -1,18 +1,18 @@
 // The values in spark-defaults that a cluster's owner chose, as opposed to HDInsight's presets and our own writes.
-import type { Ambari } from "../clients/ambari/ambari-client";
-import { isReference, readHistory, stackDefaults } from "../clients/ambari/configurations";
-import { RejectedError } from "../clients/http";
-import { childKey, MASK } from "../input/deferred";
-import { looksSecret } from "../input/looks-secret";
-import type { ChangedValue } from "../lifecycle/differences";
-import { PINNING_SETTINGS } from "../settings/plan-request";
-import { MIN_OVERHEAD_MIB } from "../sizing/jvm";
-import { READ_AHEAD_KEY } from "../sizing/key-advice";
-import { sparkSize } from "../sizing/memory";
-import { overridesIn, readPins } from "../sizing/pins";
-import { keyOf, kindOf, pinNameOf } from "../sizing/sized-keys";
-import type { SectionValues } from "../state/live-values";
-import { editedSections } from "./gate/edited-sections";
+import type { Ambari } from "../../clients/ambari/ambari-client";
+import { isReference, readHistory, stackDefaults } from "../../clients/ambari/configurations";
+import { RejectedError } from "../../clients/http";
+import { childKey, MASK } from "../../input/deferred";
+import { looksSecret } from "../../input/looks-secret";
+import type { ChangedValue } from "../../lifecycle/differences";
+import { PINNING_SETTINGS } from "../../settings/plan-request";
+import { MIN_OVERHEAD_MIB } from "../../sizing/jvm";
+import { READ_AHEAD_KEY } from "../../sizing/key-advice";
+import { sparkSize } from "../../sizing/memory";
+import { overridesIn, readPins } from "../../sizing/pins";
+import { keyOf, kindOf, pinNameOf } from "../../sizing/sized-keys";
+import type { SectionValues } from "../../state/live-values";
+import { editedSections } from "../ambari/edited-sections";
 
 type Values = Record<string, string>;
 
