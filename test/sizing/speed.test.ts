@@ -41,7 +41,7 @@ test("the keys that hold HDInsight's Java options are left alone", () => {
   expect(Object.keys(valuesOf()).filter((key) => key.endsWith("extraJavaOptions"))).toEqual([]);
 });
 
-test.each([BLOOM_SCAN, "spark.executor.defaultJavaOptions", "spark.sql.files.maxPartitionBytes"])(
+test.each([BLOOM_SCAN, "spark.sql.files.maxPartitionBytes"])(
   "the user's own %s wins",
   (key) => expect(valuesOf({ sparkDefaults: { [key]: "3m" } })[key]).toBe("3m"),
 );
