@@ -1,7 +1,8 @@
 // The package's `./sizing` entry. Nothing below it loads Pulumi.
-export type { AutoscaleArgs, SizingArgs, VmSpec } from "./settings/sizing-args";
+export type { AppKindArgs, AutoscaleArgs, SizingArgs, VmSpec } from "./settings/sizing-args";
 export { planCluster } from "./settings/check-settings";
 export type { BurstPlan, BurstProperty } from "./sizing/burst";
+export type { KindPlan } from "./sizing/kind-plans";
 export type { Plan } from "./sizing/plan";
 export { SettingsError, type Problem } from "./problems/settings-error";
 export type { Property } from "./sizing/properties";

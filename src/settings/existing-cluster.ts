@@ -128,7 +128,7 @@ export function checkExisting(
   const settings = withSize(given, noted);
   const derived = withAssumedLimits(derivePlan(planRequestOf(settings)));
   const setsThrift = Object.keys(settings.configurations).some((name) => genericSection(name) === THRIFT_SECTION);
-  const plan = setsThrift ? derived : { ...derived, thriftProperties: [] };
+  const plan = setsThrift || settings.thriftSlots ? derived : { ...derived, thriftProperties: [] };
   const sections = writtenSections(settings, plan);
   const warnings = [...plan.warnings, ...unwritableKeyFaults(sections)];
   return { settings, plan, nodes: [], sections, warnings, missing };

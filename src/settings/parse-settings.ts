@@ -10,7 +10,7 @@ import { NETWORK_SETTINGS } from "./groups/network-settings";
 import { SIZING_SETTINGS } from "./groups/sizing-settings";
 import { LIFECYCLE_SETTINGS, UPDATE_SETTINGS } from "./groups/update-settings";
 import type { Setting, ValuesOf } from "./setting-row";
-import { parseOrRefuse, unknownKey } from "./values/schemas";
+import { describe, parseOrRefuse, unknownKey } from "./values/schemas";
 import { GEN1_MESSAGE } from "./values/storage-address";
 
 export const SETTINGS = {
@@ -60,6 +60,10 @@ export function parseSettings(raw: Record<string, unknown>): {
   const problems: Problem[] = Object.keys(raw)
     .filter((key) => !settingNamed(key))
     .map((key) => ({ key, message: retiredKey(key) ?? unknownKey(key, Object.keys(SETTINGS)) }));
+  if (isGiven(raw.apps) && isGiven(raw.expectedApps)) {
+    const message = `${describe(raw.expectedApps)} cannot stand beside apps, whose kinds count the apps. Remove one of the two.`;
+    problems.push({ key: "expectedApps", message });
+  }
   const faulty = new Set<string>();
   const entries = Object.entries<Setting>(SETTINGS).map(([key, setting]) => {
     const given = isGiven(raw[key]);

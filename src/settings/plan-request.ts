@@ -1,16 +1,17 @@
 // From settings to the sizing engine's input.
 import { childKey, shown } from "../input/deferred";
 import { type Problem, refuse } from "../problems/settings-error";
-import type { Override } from "../sizing/pins";
-import type { PlanRequest } from "../sizing/plan";
+import { identityOf, type Override } from "../sizing/pins";
+import type { KindRequest, PlanRequest } from "../sizing/plan";
 import { ownQueueFaults } from "../sizing/queue-faults";
 import { PRESET_QUEUES } from "../sizing/queue-tree";
-import { keyOf, type PinName, pinNameOf, SIZED_KEYS } from "../sizing/sized-keys";
+import { keyOf, type PinName, SIZED_KEYS } from "../sizing/sized-keys";
 import { findVmSize, type VmSize } from "../sizing/vm-sizes";
 import { autoscaleRange } from "./autoscale-range";
 import { DEFAULT_WORKERS } from "./groups/sizing-settings";
 import type { Settings } from "./parse-settings";
 import { sectionKind } from "./section-names";
+import { type AppKinds, defaultKind } from "./values/app-kinds";
 import { resolveVmSize } from "./values/vm-size";
 
 export const PINNING_SETTINGS = {
@@ -27,8 +28,7 @@ export function startingWorkers({ workerCount, autoscale }: Settings): number {
 
 /** What an existing cluster has, unless the user sets it. A new node size brings the largest container with it. */
 function observedOverrides({ notedSize }: Settings, own: Override[]): Override[] {
-  const nameOf = ({ section, key }: Override): string => pinNameOf(section, key) ?? `${section} ${key}`;
-  const taken = new Set(own.map(nameOf));
+  const taken = new Set(own.map(identityOf));
   if (taken.has("nodeMemory")) taken.add("maxAllocation");
   return Object.entries(notedSize?.configurations ?? {}).flatMap(([name, values]) => {
     const section = sectionKind(name);
@@ -37,7 +37,36 @@ function observedOverrides({ notedSize }: Settings, own: Override[]): Override[]
       section === "capacity-scheduler" ? `the cluster's ${section}` : `${key} in the cluster's ${name}`;
     return Object.entries(values)
       .map(([key, value]) => ({ section, key, value, source: sourceOf(key), observed: true }))
-      .filter((override) => !taken.has(nameOf(override)));
+      .filter((override) => !taken.has(identityOf(override)));
+  });
+}
+
+function pinnedBy(sizes: Partial<Pick<Settings, keyof typeof PINNING_SETTINGS>>, parent = ""): Override[] {
+  return Object.entries(PINNING_SETTINGS).flatMap(([setting, name]) => {
+    const value = sizes[setting as keyof typeof PINNING_SETTINGS];
+    const source = childKey(parent, setting);
+    return value === undefined ? [] : [{ section: SIZED_KEYS[name][0], key: keyOf(name), value: `${value}`, source }];
+  });
+}
+
+function kindsOf(settings: Settings, kinds: AppKinds): KindRequest[] {
+  const main = defaultKind(kinds);
+  return Object.entries(kinds).map(([name, kind]) => {
+    const parent = childKey("apps", name);
+    const own = Object.entries(kind.sparkDefaults ?? {}).map(([key, value]): Override => {
+      return { section: "spark-defaults", key, value: shown(value), source: childKey(`${parent}.sparkDefaults`, key) };
+    });
+    return {
+      name,
+      count: kind.count ?? 1,
+      slots: kind.slots,
+      share: kind.share ?? 1,
+      isDefault: name === main,
+      workload: kind.workload ?? settings.workload,
+      python: kind.python ?? settings.python,
+      tasksPerCore: kind.tasksPerCore ?? settings.tasksPerCore,
+      overrides: [...pinnedBy(kind, parent), ...own],
+    };
   });
 }
 
@@ -49,12 +78,7 @@ function overridesOf(settings: Settings): Override[] {
     value: "true",
     source: "monitor",
   };
-  const overrides = settings.monitor ? [monitored] : [];
-  for (const [source, name] of Object.entries(PINNING_SETTINGS)) {
-    const value = settings[source as keyof typeof PINNING_SETTINGS];
-    if (value !== undefined)
-      overrides.push({ section: SIZED_KEYS[name][0], key: keyOf(name), value: `${value}`, source });
-  }
+  const overrides = [...(settings.monitor ? [monitored] : []), ...pinnedBy(settings)];
   const sources = [
     ["sparkDefaults", "spark-defaults", settings.sparkDefaults] as const,
     ...Object.entries(settings.configurations).map(
@@ -102,11 +126,14 @@ export function planRequestOf(settings: Settings): PlanRequest {
       `${workers} lies outside autoscale's ${range.least} to ${range.most}. Remove it, or use a number in that range.`,
     );
   }
+  const kinds = settings.apps && kindsOf(settings, settings.apps);
   return {
     worker: resolveVmSize("worker", settings.workerVmSize, settings.workerVmSpec),
     workers: range?.least ?? workers,
     maxWorkers: range?.most,
-    apps: settings.expectedApps,
+    apps: kinds?.reduce((sum, { count }) => sum + count, 0) ?? settings.expectedApps,
+    kinds,
+    thriftSlots: settings.thriftSlots,
     workload: settings.workload,
     python: settings.python,
     sizing: settings.sizing,

@@ -9,6 +9,27 @@ export type AutoscaleArgs =
   | { minWorkers: number; maxWorkers: number }
   | { timeZone: string; schedule: { days: string | string[]; time: string; workers: number }[] };
 
+/** One kind of app. What it leaves out is the stack's. */
+export interface AppKindArgs extends Pick<
+  SizingArgs,
+  "workload" | "python" | "tasksPerCore" | "executorMemory" | "executorCores" | "driverMemory" | "sparkDefaults"
+> {
+  /**
+   * How many of them run at once.
+   * @default 1
+   */
+  count?: number;
+  /** The least task slots for each of them. */
+  slots?: number;
+  /**
+   * In place of `slots`: each one's share of the cores that the others leave.
+   * @default 1
+   */
+  share?: number;
+  /** Whether a job that names nothing is of this kind. Otherwise it is the kind with the most apps, and then the first by name. */
+  default?: boolean;
+}
+
 /** The settings that the plan is derived from. `Value` is what a free-form property may hold. */
 export interface SizingArgs<Value = string | number | boolean> {
   /**
@@ -33,6 +54,13 @@ export interface SizingArgs<Value = string | number | boolean> {
    * @default 4
    */
   expectedApps?: number;
+  /**
+   * In place of `expectedApps`: the kinds of app that run at once, by name.
+   * @example { notebooks: { count: 4, python: true }, clicks: { slots: 4, workload: "streaming" } }
+   */
+  apps?: Record<string, AppKindArgs>;
+  /** The task slots that are kept for JDBC and ODBC queries, half in each of the two Thrift servers. */
+  thriftSlots?: number;
   /**
    * Adds the YARN queue `burst`, whose job may take every idle executor until other apps need theirs.
    * @default false

@@ -1,4 +1,4 @@
-import { isDeferred, type PassThrough } from "../input/deferred";
+import { isDeferred, type PassThrough, shown } from "../input/deferred";
 import { valuesOf } from "../sizing/burst";
 import type { Plan } from "../sizing/plan";
 import { THRIFT_SECTION } from "../sizing/properties";
@@ -27,7 +27,12 @@ export function tunedSections(settings: Settings, plan: Plan): Sections {
   burstQueueProperties({ settings, plan });
   const deferredOnly = (properties: Properties): Properties =>
     Object.fromEntries(Object.entries(properties).filter(([, value]) => isDeferred(value)));
-  const spark: Properties = { ...plan.sparkDefaults, ...deferredOnly(settings.sparkDefaults) };
+  // The default kind may have a value of its own in place of a secret.
+  const stillHidden = (properties: Properties): Properties =>
+    Object.fromEntries(
+      Object.entries(deferredOnly(properties)).filter(([key, value]) => plan.sparkDefaults[key] === shown(value)),
+    );
+  const spark: Properties = { ...plan.sparkDefaults, ...stillHidden(settings.sparkDefaults) };
   const yarn: Properties = { ...plan.yarnSite };
   const sections: Sections = {
     [versionedSection("spark-defaults", settings.sparkSection)]: spark,
@@ -37,7 +42,10 @@ export function tunedSections(settings: Settings, plan: Plan): Sections {
   for (const [name, properties] of Object.entries(settings.configurations)) {
     const kind = sectionKind(name);
     if (kind === "spark-defaults" || kind === "yarn-site") {
-      Object.assign(kind === "yarn-site" ? yarn : spark, deferredOnly(properties));
+      Object.assign(
+        kind === "yarn-site" ? yarn : spark,
+        (kind === "yarn-site" ? deferredOnly : stillHidden)(properties),
+      );
     } else if (Object.keys(properties).length > 0) {
       const entries = Object.entries(properties).map(([key, value]) => [key, respelled(name, key, value)] as const);
       const versioned = versionedSection(name, settings.sparkSection);

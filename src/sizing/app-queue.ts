@@ -110,7 +110,7 @@ function limitProblems(
   }
   const most = mostApps(values, path, thriftQueue);
   if (apps <= most.value) return [];
-  const message = `lets one user run ${plural(most.value, "app")} in ${path}, and expectedApps is ${apps}. Raise it.`;
+  const message = `lets one user run ${plural(most.value, "app")} in ${path}, and the plan is for ${apps}. Raise it.`;
   return [{ key: sourceOf(most.key), message }];
 }
 

@@ -15,7 +15,7 @@ export const PREEMPTION = "yarn.resourcemanager.monitor.capacity.preemption";
 /** Capacities are counted in thousandths of a percent, so that they add up exactly. */
 const WHOLE = 100_000;
 const percent = (parts: number): number => parts / 1000;
-const THRIFT_CAPACITY = 100 - HDINSIGHT_PRESETS.queueCapacity;
+export const THRIFT_CAPACITY = 100 - HDINSIGHT_PRESETS.queueCapacity;
 const HEARTBEATS_TO_FILL = 4;
 
 export const PREEMPTION_PROPERTIES: readonly Row[] = [

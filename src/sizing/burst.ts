@@ -35,7 +35,7 @@ export interface BurstPlan {
 export const valuesOf = (properties: readonly BurstProperty[]): Record<string, string> =>
   Object.fromEntries(properties.map(({ key, value }) => [key, value]));
 
-const listed = (rows: readonly Row[]): BurstProperty[] =>
+export const listed = (rows: readonly Row[]): BurstProperty[] =>
   rows.map(([key, value, reason]) => ({ key, value: `${value}`, reason })).sort((a, b) => (a.key < b.key ? -1 : 1));
 
 /** YARN counts memory alone. Small executors with many cores could fill it with several times the cluster's cores. */

@@ -13,15 +13,24 @@ import {
 } from "./jvm";
 import type { SharedCluster } from "./packing";
 import type { Pin, Pins } from "./pins";
-import type { ThriftExecutors } from "./thrift-executors";
 import type { VmSize } from "./vm-sizes";
 import { type Workload, type WorkloadName, WORKLOADS } from "./workloads";
 import { HDINSIGHT_PRESETS, inQueue, VCORES_PER_CORE, type YarnLimits, yarnMemoryMiB } from "./yarn";
 
 export const MAX_WORKERS = 20_000;
 export const MAX_APPS = 2_000;
+export const MAX_SLOTS = 1_000_000;
 /** For questions that size a cluster hundreds of times: a job's fixes, and recommendations. */
 export const MAX_SEARCHED_APPS = 200;
+
+/** What the Thrift servers hold while they are idle. */
+export interface ThriftExecutors {
+  perServer: number;
+  /** The sizes, as an app would have them in spark-defaults. */
+  pins: Pins;
+  /** Of all of them together. Only those of `thriftSlots` are taken to be busy. */
+  vcores?: number;
+}
 
 export interface Goal {
   worker: VmSize;

@@ -29,10 +29,14 @@ export interface Executors extends Jvm {
 /** Executors, or why there are none. */
 export type Outcome = { executors: Executors } | { refusal: string };
 
+/** What `thriftSlots` takes of the vcores that the apps count. */
+export const thriftVcores = ({ goal, vcoresInUse, yarn }: Demand): number =>
+  Math.ceil(((goal.thriftExecutors?.vcores ?? 0) * vcoresInUse) / yarn.nodeVcores);
+
+const appVcores = (demand: Demand): number => Math.max(0, demand.workers * demand.vcoresInUse - thriftVcores(demand));
+
 /** The guide's CPU limit on executors per app. */
-export function cpuLimit({ vcoresInUse, workers, apps }: Demand, cores: number): number {
-  return Math.floor((workers * vcoresInUse) / cores / apps);
-}
+export const cpuLimit = (demand: Demand, cores: number): number => Math.floor(appVcores(demand) / cores / demand.apps);
 
 export function slotsOf({ taskCpus }: Demand, count: number, cores: number): number {
   return count * Math.floor(cores / taskCpus);
@@ -49,7 +53,7 @@ export function leastExecutor(demand: Demand, cores: number): Jvm {
 }
 
 /** The core counts to try, best first. The first is the most that one such worker could ever hold. */
-function coreChoices(demand: Demand): number[] {
+export function coreChoices(demand: Demand): number[] {
   const { pins, workload, yarn, taskCpus } = demand;
   if (pins.executorCores) return [pins.executorCores.value];
   const choices: number[] = [];
@@ -98,7 +102,8 @@ function explainShortage(demand: Demand, cores: number, count: number): string {
   const pastCpuLimit = !demand.pins.executorCores && cpuLimit(demand, cores) < count;
   if (pastCpuLimit || executorsPerApp(demand, jvm.containerMiB) >= count) {
     const vcores = apps * count * cores;
-    return `It takes ${vcores} vcores to run ${need}, and the cluster has ${workers * demand.vcoresInUse}.`;
+    const beside = thriftVcores(demand) > 0 ? " beside thriftSlots" : "";
+    return `It takes ${vcores} vcores to run ${need}, and the cluster has ${appVcores(demand)}${beside}.`;
   }
   const held = clusterCapacity(demand, jvm.containerMiB);
   const cluster = `${workers} × ${yarn.nodeMemoryMiB} MB`;
@@ -180,15 +185,23 @@ function broadcastRefusal({ broadcast, broadcastHeapMiB, pins }: Demand): string
   return undefined;
 }
 
-/** What stops the application masters. */
-export function amRefusal(demand: Demand): string | undefined {
-  const { yarn, workers, apps, amMiB, pins } = demand;
-  const limitMiB = amLimitMiB(workers, yarn);
+/** What stops an app's driver or application master on any number of workers. */
+export function jvmRefusal(demand: Demand): string | undefined {
+  const { yarn, pins } = demand;
   return (
     broadcastRefusal(demand) ??
     overMaximum("The driver", demand.driver, yarn) ??
     overMaximum("The client-mode application master", demand.clientAm, yarn) ??
-    overVcores("An application master", Math.max(pins.driverCores?.value ?? 1, pins.amCores?.value ?? 1), yarn) ??
+    overVcores("An application master", Math.max(pins.driverCores?.value ?? 1, pins.amCores?.value ?? 1), yarn)
+  );
+}
+
+/** What stops the application masters. */
+export function amRefusal(demand: Demand): string | undefined {
+  const { yarn, workers, apps, amMiB } = demand;
+  const limitMiB = amLimitMiB(workers, yarn);
+  return (
+    jvmRefusal(demand) ??
     ((apps > 1 || yarn.thriftInQueue) && apps * amMiB > limitMiB
       ? `${apps} application masters of ${amMiB} MB need ${apps * amMiB} MB, and YARN's limit for them is ` +
         `${limitMiB} MB on ${plural(workers, "worker")}, so the last would wait in ACCEPTED.`

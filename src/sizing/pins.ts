@@ -17,6 +17,15 @@ export interface Override {
 export const overridesIn = (section: SectionKind, values: Record<string, string>): Override[] =>
   Object.entries(values).map(([key, value]) => ({ section, key, value, source: key }));
 
+/** The same for both names of a sized key. */
+export const identityOf = ({ section, key }: Override): string => pinNameOf(section, key) ?? `${section} ${key}`;
+
+/** Key by key, the second wins. */
+export function laidOver(under: readonly Override[], over: readonly Override[]): Override[] {
+  const taken = new Set(over.map(identityOf));
+  return [...under.filter((override) => !taken.has(identityOf(override))), ...over];
+}
+
 /** A value that the user fixed, in MiB if it is a size. The plan derives the rest around it. */
 export interface Pin extends Pick<Override, "source" | "observed"> {
   value: number;

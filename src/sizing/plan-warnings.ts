@@ -38,11 +38,19 @@ const SIZE_PINS: PinName[] = [
   "broadcast",
 ];
 
-function executorWarnings(demand: Demand, { count, maxCount, cores, heapMiB, containerMiB }: Executors): string[] {
+export function workerWarnings({ worker, othersOwnIt, workers, maxWorkers }: Goal): string[] {
+  const warnings: string[] = [];
+  const retirement = retirementOf(worker);
+  if (retirement) warnings.push(`${othersOwnIt ? "For the cluster's owner" : "workerVmSize"}: ${retirement}`);
+  if (maxWorkers !== undefined && workers < 3) {
+    warnings.push(`autoscale goes down to ${plural(workers, "worker")}. Microsoft advises at least 3.`);
+  }
+  return warnings;
+}
+
+function executorWarnings(demand: Demand, { count, maxCount, cores, containerMiB }: Executors): string[] {
   const { goal, apps } = demand;
   const warnings: string[] = [];
-  const retirement = retirementOf(goal.worker);
-  if (retirement) warnings.push(`${goal.othersOwnIt ? "For the cluster's owner" : "workerVmSize"}: ${retirement}`);
   if (executorsPerApp(demand, containerMiB) < count) {
     warnings.push(
       `YARN will grant fewer executors than the ${count} per app of Microsoft's formula: each takes ${containerMiB} MB, the cluster ` +
@@ -55,10 +63,6 @@ function executorWarnings(demand: Demand, { count, maxCount, cores, heapMiB, con
     warnings.push(
       `${count} executors per app is above ${limit}, the CPU limit of Microsoft's formula, so tasks will share cores.`,
     );
-  }
-  if (heapMiB >= MAX_HEAP_MIB + 1024) warnings.push(`Executor heaps of ${heapMiB} MB: Microsoft advises under 32 GB.`);
-  if (goal.maxWorkers !== undefined && goal.workers < 3) {
-    warnings.push(`autoscale goes down to ${plural(goal.workers, "worker")}. Microsoft advises at least 3.`);
   }
   if (maxCount > count && apps > 1 && goal.sizing === "guide") {
     warnings.push("With sizing set to guide, the executors at the largest size are not checked against YARN.");
@@ -176,13 +180,23 @@ function idleRangeWarnings({ goal, dynamic }: Demand, share: number, { maxCount 
   ];
 }
 
-/** `app` is sized without the user's ceiling, and `executors` has it. */
-export function planWarnings({ demand, executors: shares }: SizedApp, executors: Executors): string[] {
+/** Those that hold whatever other apps the cluster runs. */
+export function appWarnings(demand: Demand, executors: Executors): string[] {
+  const { heapMiB } = executors;
   return [
-    ...executorWarnings(demand, executors),
+    ...(heapMiB >= MAX_HEAP_MIB + 1024 ? [`Executor heaps of ${heapMiB} MB: Microsoft advises under 32 GB.`] : []),
     ...broadcastWarnings(demand, executors),
     ...streamWarnings(demand, executors),
     ...driverWarnings(demand, executors),
+  ];
+}
+
+/** `app` is sized without the user's ceiling, and `executors` has it. */
+export function planWarnings({ demand, executors: shares }: SizedApp, executors: Executors): string[] {
+  return [
+    ...workerWarnings(demand.goal),
+    ...executorWarnings(demand, executors),
+    ...appWarnings(demand, executors),
     ...shapeWarnings(demand, executors),
     ...ceilingWarnings(demand, shares.maxCount, executors),
     ...idleRangeWarnings(demand, shares.maxCount, executors),

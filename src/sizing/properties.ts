@@ -2,7 +2,7 @@
 import { plural } from "../problems/wording";
 import { PREEMPTION_PROPERTIES } from "./burst-queues";
 import type { Demand } from "./demand";
-import { countBounds, cpuLimit, type Executors, leastExecutor, reachableSlots, slotsOf } from "./fit";
+import { countBounds, cpuLimit, type Executors, leastExecutor, reachableSlots, slotsOf, thriftVcores } from "./fit";
 import {
   COMPRESSED_EXPANSION,
   DRIVER_MIB_PER_SLOT,
@@ -74,8 +74,10 @@ function countReason(demand: Demand, { count, cores, containerMiB }: Executors):
   if (isCeiling || count === countBounds(demand).most) return "Follows from your dynamic allocation settings.";
   const { workers, apps, yarn } = demand;
   if (count === cpuLimit(demand, cores)) {
+    const all = `${plural(workers, "worker")} × ${demand.vcoresInUse} vcores`;
+    const held = thriftVcores(demand);
     return (
-      `The CPU limit of Microsoft's formula: ${plural(workers, "worker")} × ${demand.vcoresInUse} vcores / ${plural(cores, "core")} / ` +
+      `The CPU limit of Microsoft's formula: ${held > 0 ? `(${all} - ${held} for thriftSlots)` : all} / ${plural(cores, "core")} / ` +
       `${plural(apps, "app")}. All of them fit wherever YARN puts the application masters.`
     );
   }
@@ -225,8 +227,13 @@ function pinnedText(name: PinName, pin: Pin): string {
 const givenBy = ({ source, observed }: Pick<Override, "source" | "observed">): [reason: string, Property["origin"]] =>
   observed ? [AS_FOUND, "cluster"] : [`Set by you in ${source}.`, "user"];
 
-/** Every property of the plan, sorted by section and key. The user's own come last and win. */
-export function propertiesOf(demand: Demand, executors: Executors, overrides: readonly Override[]): Property[] {
+/** Every property of the plan, sorted by section and key. The user's own come last and win. `reasons` replace ours. */
+export function propertiesOf(
+  demand: Demand,
+  executors: Executors,
+  overrides: readonly Override[],
+  reasons: Partial<Record<PinName, string>> = {},
+): Property[] {
   const all = new Map<string, Property>();
   const put = (section: string, key: string, value: string, reason: string, origin?: Property["origin"]): void => {
     if (section !== "spark-defaults" && section !== "yarn-site") return;
@@ -244,7 +251,7 @@ export function propertiesOf(demand: Demand, executors: Executors, overrides: re
     const pin = demand.pins[name];
     const own = derived[name];
     if (pin) put(section, keyOf(name), pinnedText(name, pin), ...givenBy(pin));
-    else if (own) put(section, keyOf(name), kindOf(name).write(own[0]), own[1]);
+    else if (own) put(section, keyOf(name), kindOf(name).write(own[0]), reasons[name] ?? own[1]);
   }
   put("spark-defaults", READ_AHEAD_KEY, "0", READ_AHEAD_REASON);
   const timeouts = demand.dynamic ? idleTimeouts(demand.pins) : [];
@@ -269,10 +276,13 @@ export function propertiesOf(demand: Demand, executors: Executors, overrides: re
 }
 
 /** The Thrift servers read a section of their own instead of spark-defaults. */
-export function thriftPropertiesOf(overrides: readonly Override[]): Omit<Property, "section">[] {
+export function thriftPropertiesOf(overrides: readonly Override[], sized: readonly Row[]): Omit<Property, "section">[] {
   const own = overrides.find(({ section, key }) => section === "thrift" && key === READ_AHEAD_KEY);
   const reason = own
     ? `Set by you in ${own.source}.`
     : `${READ_AHEAD_REASON} The Thrift servers do not read spark-defaults.`;
-  return [{ key: READ_AHEAD_KEY, value: own?.value ?? "0", reason, ...(own && { origin: "user" }) }];
+  return [
+    ...sized.map(([key, value, why]) => ({ key, value: `${value}`, reason: why })),
+    { key: READ_AHEAD_KEY, value: own?.value ?? "0", reason, ...(own && { origin: "user" }) },
+  ];
 }

@@ -71,6 +71,11 @@ export function explainRefusal(goal: Goal, refusal: string): Problem {
     fixes.push({ key: "expectedApps", value: goal.apps, action: `set expectedApps to ${apps}` });
   }
 
+  const { vcores } = goal.thriftExecutors ?? {};
+  if (vcores && fits({ ...goal, thriftExecutors: undefined })) {
+    fixes.push({ key: "thriftSlots", value: vcores, action: "lower or remove thriftSlots" });
+  }
+
   if (goal.othersOwnIt && (workers !== undefined || fixes.length === 0)) {
     const action = `have the cluster's owner give it ${workers === undefined ? "larger" : `at least ${workers}`} workers`;
     fixes.push({ key: "expectedApps", value: goal.apps, action });

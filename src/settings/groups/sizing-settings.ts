@@ -1,6 +1,7 @@
-import { MAX_APPS, MAX_WORKERS } from "../../sizing/demand";
+import { MAX_APPS, MAX_SLOTS, MAX_WORKERS } from "../../sizing/demand";
 import { WORKLOAD_NAMES } from "../../sizing/workloads";
 import type { SettingsTable } from "../setting-row";
+import { appKindsSchema } from "../values/app-kinds";
 import { autoscaleSchema } from "../values/autoscale";
 import { choice, flag, memory, whole } from "../values/schemas";
 import { propertiesSchema, sectionsSchema } from "../values/sections";
@@ -43,6 +44,23 @@ export const SIZING_SETTINGS = {
     change: "retune",
     doc: "How many Spark apps run at once. An open notebook or Livy session counts as one.",
     example: 2,
+  },
+  apps: {
+    schema: appKindsSchema,
+    change: "retune",
+    doc:
+      "In place of `expectedApps`: [the kinds of app](../guides/mixed-apps.md) that run at once, by name. Each has a " +
+      "`count`, its `slots` or a `share`, and may have its own `workload`, `python`, `tasksPerCore`, sizes and " +
+      "`sparkDefaults`. Each gets a YARN queue. `default: true` marks the kind of a job that names nothing.",
+    example: { notebooks: { count: 2 }, nightly: { share: 3, workload: "joins" } },
+  },
+  thriftSlots: {
+    schema: whole(1, MAX_SLOTS),
+    change: "retune",
+    doc:
+      "The task slots that are kept for JDBC and ODBC queries, half in each of the two Thrift servers. The apps share " +
+      "the rest. A change restarts the Thrift servers.",
+    example: 16,
   },
   burstQueue: {
     schema: flag,
