@@ -10,6 +10,7 @@ const ISOLATED = ["component/*", "cli/progress-bar", "clients/sign-in", "release
 const SPAWNING = [
   "adopt",
   "advise",
+  "app-kinds",
   "check-files",
   "commands",
   "compare",

@@ -53,6 +53,8 @@ export class SparkCluster extends pulumi.ComponentResource {
   readonly sparkDefaults: pulumi.Output<Record<string, string>>;
   /** What a job sets, on top of `sparkDefaults`, to run in the burst queue. Undefined without `burstQueue`. */
   readonly burstSparkConf: pulumi.Output<Record<string, string> | undefined>;
+  /** For each kind of `apps`: what its jobs set, on top of `sparkDefaults`. Undefined without `apps`. */
+  readonly appSparkConf: pulumi.Output<Record<string, Record<string, string>> | undefined>;
   readonly plan: pulumi.Output<Plan>;
   readonly readme: pulumi.Output<string>;
   /** Those of the outputs above that have a value, for a program to export. See `planOutputs`. */
@@ -94,18 +96,24 @@ export class SparkCluster extends pulumi.ComponentResource {
     this.plan = pulumi.output(checked.then(({ plan }) => plan));
     this.sparkDefaults = pulumi.output(checked.then((known) => ({ values: maskedSparkDefaults(known) }))).values;
     this.burstSparkConf = this.plan.apply(({ burst }) => burst && valuesOf(burst.jobProperties));
+    this.appSparkConf = this.plan.apply(
+      ({ apps }) => apps && Object.fromEntries(apps.map((kind) => [kind.name, kind.sparkConf])),
+    );
     this.readme = pulumi
       .all([pulumi.output(addresses), this.plan])
       .apply(([known, plan]) => stackReadme(known, plan, settings.running));
-    const { running, sparkDefaults, burstSparkConf, plan, readme } = this;
+    const { running, sparkDefaults, burstSparkConf, appSparkConf, plan, readme } = this;
     const burst = settings.burstQueue && { burstSparkConf };
     // Pulumi would print the whole map for one changed value, which the summary has shown. It leaves out an output that
     // a preview does not know, and this one is known only once the cluster is tuned.
-    const onceTuned = pulumi.unsecret(deployed.apply(() => sparkDefaults));
-    const planned: typeof this.stackOutputs = settings.planOutputs
-      ? { sparkDefaults, plan, readme }
-      : { sparkDefaults: onceTuned };
+    const onceTuned = (values: pulumi.Output<unknown>): pulumi.Output<unknown> =>
+      settings.planOutputs ? values : pulumi.unsecret(deployed.apply(() => values));
+    const planned: typeof this.stackOutputs = {
+      sparkDefaults: onceTuned(sparkDefaults),
+      ...(settings.apps && { appSparkConf: onceTuned(appSparkConf) }),
+      ...(settings.planOutputs && { plan, readme }),
+    };
     this.stackOutputs = { ...addresses, running, ...burst, ...planned };
-    this.registerOutputs({ ...addresses, running, deployed });
+    this.registerOutputs({ ...addresses, running, deployed, ...(settings.apps && { appSparkConf }) });
   }
 }

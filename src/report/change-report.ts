@@ -5,11 +5,12 @@ import type { StackCost } from "../lifecycle/stack-cost";
 import { burstQueueProperties } from "../settings/burst-values";
 import type { ValidatedSettings } from "../settings/check-settings";
 import type { BurstProperty } from "../sizing/burst";
+import { ALWAYS_SET } from "../sizing/kind-plans";
 import type { Plan } from "../sizing/plan";
 import { costSentences } from "./cost-text";
 import { type Block, bullets } from "./layout";
 import { escapeMarkdown, markdownList, markdownTable } from "./markdown";
-import { summary } from "./plan-text";
+import { kindLine, kindLines, summary } from "./plan-text";
 
 const LONGEST_VALUE = 60;
 
@@ -44,13 +45,26 @@ export function changeSummary({ settings, values, effects }: Change): string {
   ]);
 }
 
+const KIND_QUEUES =
+  "Each kind's queue is guaranteed the kind's memory, and runs no more apps than its count. For the queues' keys, run " +
+  "hdinsight-spark size --stack NAME. With --app KIND it gives the reason for each of a kind's values.";
+
+/** One line for each kind, with all that its jobs set. */
+function planLines(plan: Plan): string[] {
+  const kinds = (plan.apps ?? []).map((kind) => {
+    const more = Object.entries(kind.sparkConf).filter(([key]) => !ALWAYS_SET.includes(key));
+    return kindLine(kind) + (more.length > 0 ? ` They also set ${more.map((pair) => pair.join("=")).join(", ")}.` : "");
+  });
+  return [summary(plan), ...kinds, ...(plan.apps ? [KIND_QUEUES] : [])];
+}
+
 export function creationSummary(checked: ValidatedSettings, { effects }: Change): string {
   const { plan } = checked;
   const lines = (properties: BurstProperty[]): string[] =>
     properties.map(({ key, value, reason }) => `${key}: ${value}. ${reason}`);
   return summaryText([
-    ["Plan", [summary(plan)]],
-    ["Values", lines([...plan.properties, ...burstQueueProperties(checked)])],
+    ["Plan", planLines(plan)],
+    ["Values", lines([...plan.properties, ...(plan.burst ? burstQueueProperties(checked) : [])])],
     ["Values for the Thrift servers", lines(plan.thriftProperties ?? [])],
     ["What a burst job sets", lines(plan.burst?.jobProperties ?? [])],
     ["Effect", effects],
@@ -63,7 +77,7 @@ export function tuningSummary(plan: Plan, change: Change): string {
     .filter(({ origin }) => origin === "cluster")
     .map(({ key, value }) => `${key}: ${value}`);
   const blocks: Block[] = [
-    ["Plan", [summary(plan)]],
+    ["Plan", [summary(plan), ...kindLines(plan)]],
     ["Taken from the cluster, and not written", change.values.length > 0 ? found : []],
   ];
   return `${summaryText(blocks)}\n${changeSummary(change)}`;
@@ -95,6 +109,7 @@ export function changeMarkdown({ settings, values, effects, warnings }: Change, 
     ...table(["Setting", "Old → new"], settingRows),
     ...table(["Value", "Old → new", "Why"], valueRows),
     `New plan: ${escapeMarkdown(summary(plan))}`,
+    ...(plan.apps ? [markdownList(kindLines(plan))] : []),
     ...(plan.warnings.length > 0 ? [markdownList(plan.warnings)] : []),
   ].join("\n\n");
 }

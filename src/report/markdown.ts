@@ -1,5 +1,5 @@
 import type { Plan } from "../sizing/plan";
-import { allProperties, guideVerdict, summary } from "./plan-text";
+import { allProperties, guideVerdict, kindLines, summary } from "./plan-text";
 
 /** Text that stays text in a Markdown table, and in Pulumi Cloud, which expands `${…}` in a stack's readme. */
 export function escapeMarkdown(text: string): string {
@@ -20,13 +20,13 @@ export function planMarkdown(plan: Plan): string {
     [section, key, value, reason].map(escapeMarkdown),
   );
   const notes = [...plan.warnings, ...plan.hints];
+  const steps = plan.guide.steps.map((step, index) => `${index + 1}. ${step}`).join("\n");
   return [
     "## Spark plan",
     escapeMarkdown(summary(plan)),
+    ...(plan.apps ? [markdownList(kindLines(plan))] : []),
     markdownTable(["Section", "Key", "Value", "Why"], rows),
-    "### Microsoft's formula, for comparison",
-    plan.guide.steps.map((step, index) => `${index + 1}. ${step}`).join("\n"),
-    guideVerdict(plan),
+    ...(plan.apps ? [] : ["### Microsoft's formula, for comparison", steps, guideVerdict(plan)]),
     ...(notes.length > 0 ? ["### Notes", markdownList(notes)] : []),
   ].join("\n\n");
 }

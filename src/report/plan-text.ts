@@ -1,6 +1,7 @@
 // A plan as text.
 import { plural } from "../problems/wording";
 import { type BurstPlan, type BurstProperty, valuesOf } from "../sizing/burst";
+import type { KindPlan } from "../sizing/kind-plans";
 import { sparkSize } from "../sizing/memory";
 import type { Plan } from "../sizing/plan";
 import { THRIFT_SECTION } from "../sizing/properties";
@@ -17,11 +18,12 @@ export function allProperties({
   properties,
   thriftProperties = [],
   burst,
+  queueProperties = burst?.queueProperties ?? [],
 }: Plan): (BurstProperty & { section: string })[] {
   return [
     ...properties,
     ...thriftProperties.map((property) => ({ section: THRIFT_SECTION, ...property })),
-    ...(burst?.queueProperties ?? []).map((property) => ({ section: "capacity-scheduler", ...property })),
+    ...queueProperties.map((property) => ({ section: "capacity-scheduler", ...property })),
     ...(burst?.jobProperties ?? []).map((property) => ({ section: BURST_JOB, ...property })),
   ];
 }
@@ -35,6 +37,19 @@ export function seenByBurstJob(plan: Plan, burst: BurstPlan): Plan {
   ].sort((a, b) => (a.key < b.key ? -1 : 1));
   const none = { ...burst, queueProperties: [], jobProperties: [] };
   return { ...plan, properties, sparkDefaults: valuesOf(properties), thriftProperties: [], burst: none };
+}
+
+/** The plan as a job of one kind sees it. */
+export function seenByKind(plan: Plan, kind: KindPlan): Plan {
+  const { properties } = kind;
+  return {
+    ...plan,
+    apps: [kind],
+    properties,
+    sparkDefaults: valuesOf(properties),
+    thriftProperties: [],
+    queueProperties: [],
+  };
 }
 
 const BAR_COLUMNS = 76;
@@ -66,22 +81,35 @@ export function workersText({ workers }: Plan): string {
   return `${workers.count}${workers.maxCount > workers.count ? ` to ${workers.maxCount}` : ""} × ${workers.vmSize}`;
 }
 
-/** The plan in a few sentences. */
+type App = Pick<Plan, "workload" | "python" | "executors" | "slotsPerApp">;
+
+const appsText = (count: number, { workload, python }: App): string =>
+  plural(count, `${workload}${python ? " Python" : ""} app`);
+
+function executorsText({ executors: { count, maxCount, cores, heapMiB }, slotsPerApp }: App): string {
+  const growth = maxCount > count ? `, and grows to ${maxCount} executors` : "";
+  return `${plural(count, "executor")} of ${plural(cores, "core")} and ${sparkSize(heapMiB)} (${plural(slotsPerApp, "task slot")})${growth}`;
+}
+
+/** The plan in a few sentences. With `apps`, `kindLines` has the rest. */
 export function summary(plan: Plan): string {
-  const { executors, expectedApps, workers } = plan;
+  const { expectedApps, workers, apps } = plan;
+  const inUse = `${Math.round(100 * plan.memoryInUse)}% of YARN's memory is in use.`;
+  if (apps) return `${workersText(plan)}, ${plural(expectedApps, "app")} at once. ${inUse}`;
   const sharesCores = expectedApps * plan.slotsPerApp > workers.count * workers.cores;
-  const growth = executors.maxCount > executors.count ? `, and grows to ${executors.maxCount} executors` : "";
-  const verb = plan.sizing === "fit" ? "gets" : "asks for";
   return (
-    `${workersText(plan)}, ${plural(expectedApps, `${plan.workload}${plan.python ? " Python" : ""} app`)} at once` +
-    `${plan.queue ? ` in the queue ${plan.queue.path}` : ""}. ` +
-    `Each app ${verb} ${plural(executors.count, "executor")} of ${plural(executors.cores, "core")} and ` +
-    `${sparkSize(executors.heapMiB)} (${plural(plan.slotsPerApp, "task slot")})${growth}. ` +
-    `${Math.round(100 * plan.memoryInUse)}% of YARN's memory is in use.` +
+    `${workersText(plan)}, ${appsText(expectedApps, plan)} at once${plan.queue ? ` in the queue ${plan.queue.path}` : ""}. ` +
+    `Each app ${plan.sizing === "fit" ? "gets" : "asks for"} ${executorsText(plan)}. ${inUse}` +
     (sharesCores ? " Two slots share a core (tasksPerCore)." : "") +
     (plan.burst ? ` ${burstSummary(plan.burst)}` : "")
   );
 }
+
+export const kindLine = (kind: KindPlan): string =>
+  `${kind.name}${kind.isDefault ? " (the default)" : ""}: ${appsText(kind.count, kind)}. Each gets ${executorsText(kind)}. ` +
+  `${kind.reason} The queue ${kind.queue} holds them to ${Number(kind.queuePercent.toPrecision(3))}% of the cluster.`;
+
+export const kindLines = ({ apps = [] }: Plan): string[] => apps.map(kindLine);
 
 /** What YARN makes of the guide's result, beside what it makes of ours. */
 export function guideVerdict({ guide, sizing, executors }: Plan): string {
@@ -102,15 +130,22 @@ function sectionBlock(plan: Plan, section: string, heading = section): Block {
 
 export function planBlocks(plan: Plan): Block[] {
   const steps = plan.guide.steps.flatMap((step, index) => wrap(step, `  ${index + 1}. `));
+  // Neither can show apps of several kinds.
+  const [worker, formula] = plan.apps
+    ? [[], []]
+    : [
+        [...bar(plan, 0), ...bar(plan, 1)],
+        [...steps, ...wrap(guideVerdict(plan), "  ")],
+      ];
   return [
-    ["Plan", wrap(summary(plan), "  ")],
-    [`One worker: ${plan.yarn.nodeMemoryMiB} MB of YARN memory`, [...bar(plan, 0), ...bar(plan, 1)]],
+    ["Plan", [...wrap(summary(plan), "  "), ...bullets(kindLines(plan))]],
+    [`One worker: ${plan.yarn.nodeMemoryMiB} MB of YARN memory`, worker],
     sectionBlock(plan, "spark-defaults"),
     sectionBlock(plan, THRIFT_SECTION),
     sectionBlock(plan, "yarn-site"),
     sectionBlock(plan, "capacity-scheduler"),
     sectionBlock(plan, BURST_JOB, "What a burst job sets (size --queue burst)"),
-    ["Microsoft's formula, for comparison", [...steps, ...wrap(guideVerdict(plan), "  ")]],
+    ["Microsoft's formula, for comparison", formula],
     ["Hints", bullets(plan.hints)],
   ];
 }

@@ -80,7 +80,7 @@ function resetOf(key: string, own: Record<string, string>, slots: number): strin
 }
 
 const isSpark = ({ section }: Property): boolean => section === "spark-defaults";
-const ALWAYS_SET = [QUEUE_KEY, keyOf("executors"), keyOf("executorCores"), keyOf("executorHeap")];
+export const ALWAYS_SET = [QUEUE_KEY, keyOf("executors"), keyOf("executorCores"), keyOf("executorHeap")];
 
 /** `own` are the kind's properties, and `cluster` the default kind's. `inherited` has the user's keys that it cannot shed. */
 export function kindPlanOf(

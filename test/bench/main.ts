@@ -10,6 +10,7 @@ import { benchCommands } from "./commands";
 import { benchDriver } from "./driver";
 import { benchJoins } from "./joins";
 import { benchLogs } from "./logs";
+import { benchMixes } from "./mixes";
 import { benchPredictions } from "./predictions";
 import { benchPreview } from "./preview";
 import { benchQueues } from "./queues";
@@ -38,6 +39,7 @@ const PARTS = {
   driver: benchDriver,
   joins: benchJoins,
   logs: benchLogs,
+  mixes: benchMixes,
   predictions: () => benchPredictions(),
   preview: benchPreview,
   queues: benchQueues,

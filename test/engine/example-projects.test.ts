@@ -67,6 +67,15 @@ describe.concurrent("the example", () => {
     expect(example.commands).toEqual([]);
   });
 
+  test("mixed-apps gives each kind a queue, and prints the settings of one", async ({ onTestFinished }) => {
+    const example = await open("mixed-apps", onTestFinished);
+    await example.next();
+    expect(example.ambari.section("capacity-scheduler")["yarn.scheduler.capacity.root.nightly.state"]).toBe("RUNNING");
+    const { appSparkConf } = await example.outputs();
+    expect(await example.next()).toContain(`--num-executors ${appSparkConf.nightly["spark.executor.instances"]} `);
+    expect(example.commands).toEqual([]);
+  });
+
   test("production is private and encrypted, on databases with no public access", async ({ onTestFinished }) => {
     const example = await open("production", onTestFinished);
     expect(await example.next()).not.toMatch(WARNING);

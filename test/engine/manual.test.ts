@@ -77,6 +77,13 @@ const WALKS: Record<string, [start: Start, walk: (project: Project, page: string
       expect(project.arm.ofType("storageAccounts")).toHaveLength(1);
     },
   ],
+  "docs/guides/mixed-apps.md": [
+    DEPLOYED,
+    async (project, page) => {
+      await walkPage(project, page);
+      expect(Object.keys((await project.outputs()).appSparkConf)).toEqual(["clicks", "nightly", "notebooks"]);
+    },
+  ],
   "docs/guides/production.md": [
     NO_STACK,
     async (project, page) => {

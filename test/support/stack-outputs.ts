@@ -24,6 +24,10 @@ export const STACK_OUTPUTS: Record<string, [type: string, meaning: string]> = {
     "map",
     "The Spark properties that a job adds to run in [the burst queue](burst-queue.md). It exists only with `burstQueue: true`.",
   ],
+  appSparkConf: [
+    "map",
+    "For each [kind of app](../guides/mixed-apps.md), the Spark properties that its jobs add. It exists only with `apps`.",
+  ],
   plan: [
     "object",
     "How the cluster was sized: the workers, YARN's limits, the executors and the driver, each property with its reason, and the warnings. It has the fields of `plan` in `hdinsight-spark size --json`.",

@@ -160,6 +160,13 @@ public class Judge {
     }
   }
 
+  /** As a refresh of the queues does. `pairs` are KEY=VALUE, and replace those of the last refresh. */
+  void refresh(List<String> pairs) throws Exception {
+    YarnConfiguration next = new YarnConfiguration(conf);
+    for (String pair : pairs) next.set(pair.split("=")[0], pair.split("=")[1]);
+    scheduler.reinitialize(next, manager.getRMContext());
+  }
+
   void offer(NodeId node) {
     scheduler.handle(new NodeUpdateSchedulerEvent(manager.getRMContext().getRMNodes().get(node)));
     await("an offer", () -> true);
@@ -238,6 +245,7 @@ public class Judge {
       case "node" -> addNode(number.applyAsInt(1), number.applyAsInt(2));
       case "submit" -> submit(words[1], words[2], number.applyAsInt(3),
           request(1, number.applyAsInt(4), number.applyAsInt(5), number.applyAsInt(6)));
+      case "refresh" -> refresh(List.of(words).subList(1, words.length));
       case "offer" -> offer(nodes.get(number.applyAsInt(1)));
       case "ask" -> ask();
       case "settle" -> settle(number.applyAsInt(1));

@@ -22,6 +22,8 @@ export interface Scenario {
   workers: number;
   nodeMiB: number;
   nodeVcores: number;
+  /** Laid over the judge's own by a refresh, so no queue of an earlier scenario may be missing. */
+  queues?: Record<string, string>;
   thriftNodes: number[];
   thriftQueue?: string;
   /** What each Thrift server asks for, and gets before any app arrives. */
@@ -61,6 +63,7 @@ function commands({
   workers,
   nodeMiB,
   nodeVcores,
+  queues,
   thriftNodes,
   thriftQueue = "thriftsvr",
   thriftExecutors: { mib, count } = { mib: 0, count: 0 },
@@ -69,6 +72,7 @@ function commands({
   seed,
 }: Scenario) {
   const lines = Array(workers).fill(`node ${nodeMiB} ${nodeVcores}`);
+  if (queues) lines.push(["refresh", ...Object.entries(queues).map((pair) => pair.join("="))].join(" "));
   thriftNodes.forEach((node) =>
     lines.push(`submit ${thriftQueue} hive ${THRIFT_AM_REQUEST} ${mib} 1 ${count}`, `offer ${node}`),
   );

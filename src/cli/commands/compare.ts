@@ -3,6 +3,7 @@ import type { Action } from "../../lifecycle/differences";
 import type { Change } from "../../lifecycle/plan-change";
 import type { CheckedStack } from "../../lifecycle/stack-change";
 import { refuse } from "../../problems/settings-error";
+import { plural } from "../../problems/wording";
 import { changeBlocks, changeMarkdown, costMarkdown } from "../../report/change-report";
 import { costSentences } from "../../report/cost-text";
 import { type Block, bullets, keyTable, page } from "../../report/layout";
@@ -12,6 +13,8 @@ import type { ValidatedSettings } from "../../settings/check-settings";
 import { totalCores } from "../../settings/nodes";
 import { choice, parseOrRefuse } from "../../settings/values/schemas";
 import { valuesOf } from "../../sizing/burst";
+import { sparkSize } from "../../sizing/memory";
+import type { Plan } from "../../sizing/plan";
 import { THRIFT_SECTION } from "../../sizing/properties";
 import type { Call, Command } from "../command-line";
 import { compareTwo, compareWithRevision, type Comparison, costOf } from "../compared-stacks";
@@ -50,16 +53,24 @@ export function failuresOf(gates: Gate[], actions: Action[], unknowns: string[])
 type Side = Record<string, Record<string, string>>;
 
 function sideOf({ plan, nodes }: ValidatedSettings): Side {
-  const { executors, burst } = plan;
-  const overview = {
-    workers: workersText(plan).replace("Standard_", ""),
-    "apps at once": `${plan.expectedApps}`,
+  const { executors, burst, apps } = plan;
+  const countText = ({ count, maxCount }: Plan["executors"]): string =>
+    maxCount > count ? `${count} to ${maxCount}` : `${count}`;
+  const ofOneKind = {
     workload: plan.workload + (plan.python ? ", Python" : ""),
-    "executors per app":
-      executors.maxCount > executors.count ? `${executors.count} to ${executors.maxCount}` : `${executors.count}`,
+    "executors per app": countText(executors),
     "task slots per app": `${plan.slotsPerApp}`,
     "task slots per core": `up to ${plan.tasksPerCore}`,
     "executor container": `${executors.containerMiB} MB`,
+  };
+  const ofKinds = apps?.map(({ name, count, isDefault, executors: own }) => [
+    `${name}${isDefault ? " (the default)" : ""}`,
+    `${count} × ${countText(own)} × ${plural(own.cores, "core")}, ${sparkSize(own.heapMiB)}`,
+  ]);
+  const overview = {
+    workers: workersText(plan).replace("Standard_", ""),
+    "apps at once": `${plan.expectedApps}`,
+    ...(ofKinds ? (Object.fromEntries(ofKinds) as Record<string, string>) : ofOneKind),
     "YARN memory in use": `${Math.round(100 * plan.memoryInUse)}%`,
     ...(nodes.length > 0 && { "core quota": `${totalCores(nodes)}` }),
   };
@@ -69,6 +80,8 @@ function sideOf({ plan, nodes }: ValidatedSettings): Side {
     [THRIFT_SECTION]: valuesOf(plan.thriftProperties ?? []),
     "yarn-site": plan.yarnSite,
     ...(burst && { "capacity-scheduler": valuesOf(burst.queueProperties), [BURST_JOB]: valuesOf(burst.jobProperties) }),
+    ...(apps && { "capacity-scheduler": valuesOf(plan.queueProperties!) }),
+    ...Object.fromEntries((apps ?? []).map(({ name, sparkConf }) => [`apps.${name}`, sparkConf])),
   };
 }
 
@@ -88,6 +101,12 @@ function sectionsOf({ sides }: Comparison): Section[] {
     }));
     return { section, rows: rows.map((row) => ({ ...row, differs: row.values[0] !== row.values[1] })) };
   });
+}
+
+/** A mix has too many values to show those that stay. */
+function shownOf(sections: Section[], isMix: boolean): Section[] {
+  const changing = sections.slice(1).map(({ section, rows }) => ({ section, rows: rows.filter((row) => row.differs) }));
+  return isMix ? [sections[0]!, ...changing.filter(({ rows }) => rows.length > 0)] : sections;
 }
 
 function sectionBlock({ section, rows }: Section, names: string[]): Block {
@@ -162,7 +181,10 @@ export const command: Command = {
       ...changeBlocks(change),
       ["Cost", bullets(isOurs ? costSentences(priced.cost, `Stack ${names[1]}`) : [])],
       ["Warnings", bullets(warnings)],
-      ...sections.map((section) => sectionBlock(section, names)),
+      ...shownOf(
+        sections,
+        sides.some(({ stack }) => stack?.checked.plan.apps),
+      ).map((section) => sectionBlock(section, names)),
     ];
     const differences = sections
       .slice(1)

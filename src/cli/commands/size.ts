@@ -1,9 +1,12 @@
 import { MASK } from "../../input/deferred";
+import { refuse } from "../../problems/settings-error";
+import { quote } from "../../problems/wording";
 import { bullets, page } from "../../report/layout";
-import { planBlocks, seenByBurstJob } from "../../report/plan-text";
+import { planBlocks, seenByBurstJob, seenByKind } from "../../report/plan-text";
 import { FORMATS } from "../../report/spark-formats";
 import { choice, parseOrRefuse } from "../../settings/values/schemas";
 import { BURST_QUEUE } from "../../sizing/burst";
+import type { KindPlan } from "../../sizing/kind-plans";
 import type { Plan } from "../../sizing/plan";
 import type { Call, Command } from "../command-line";
 import { settingsFrom, SIZING_FLAGS } from "../sizing-flags";
@@ -11,10 +14,23 @@ import { STACK_FLAGS } from "../stack-flags";
 
 const FORMAT_NAMES = Object.keys(FORMATS) as (keyof typeof FORMATS)[];
 
-/** The cluster's plan, and the same as a job in the chosen queue sees it. */
+function kindNamed({ apps }: Plan, name: string): KindPlan {
+  if (!apps)
+    refuse("--app", `${quote(name)} needs a stack that sets apps. Add --stack NAME. For a number of apps, use --apps.`);
+  const names = apps.map((kind) => kind.name);
+  return apps.find((kind) => kind.name === name) ?? apps[names.indexOf(parseOrRefuse("--app", choice(names), name))]!;
+}
+
+/** The cluster's plan, and the same as a job of the chosen kind, or in the chosen queue, sees it. */
 function plansFor(call: Call): { plan: Plan; forJob: Plan; warnings: string[] } {
   const queue = parseOrRefuse("--queue", choice(["default", BURST_QUEUE]).optional(), call.one("queue"));
   const asGiven = settingsFrom(call, SIZING_FLAGS);
+  const app = call.one("app");
+  if (app !== undefined) {
+    if (queue)
+      refuse("--queue", `${quote(queue)} cannot stand beside --app, since a kind has its own queue. Remove it.`);
+    return { ...asGiven, forJob: seenByKind(asGiven.plan, kindNamed(asGiven.plan, app)) };
+  }
   if (queue !== BURST_QUEUE) return { ...asGiven, forJob: asGiven.plan };
   const { plan, warnings } = settingsFrom(call, SIZING_FLAGS, { burstQueue: true });
   if (asGiven.stack && !asGiven.plan.burst) {
@@ -31,6 +47,7 @@ export const command: Command = {
   flags: {
     ...SIZING_FLAGS,
     ...STACK_FLAGS,
+    app: { value: "NAME", help: "The settings for a job of this kind, from the stack's apps." },
     queue: { value: "NAME", help: "burst: the settings for a job in the burst queue." },
     format: { value: "NAME", help: `Print the settings as one of: ${FORMAT_NAMES.join(", ")}.` },
   },
@@ -50,7 +67,7 @@ export const command: Command = {
     const data = { plan, sparkDefaults: forJob.sparkDefaults, warnings };
     if (!format) return { data, text: page([...planBlocks(forJob), ["Warnings", bullets(warnings)]], call.emphasis) };
     const text = FORMATS[format]({ ...forJob, warnings });
-    const secrets = Object.keys(plan.sparkDefaults).filter((key) => plan.sparkDefaults[key] === MASK);
+    const secrets = Object.keys(forJob.sparkDefaults).filter((key) => forJob.sparkDefaults[key] === MASK);
     const asides =
       format === "markdown" ? [] : [...warnings, ...secrets.map((key) => `${key} is a secret, and is left out.`)];
     return { data: { ...data, text }, text, asides: asides.map((aside) => `warning: ${aside}`) };

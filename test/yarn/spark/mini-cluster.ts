@@ -52,7 +52,7 @@ function containerLogs(folder: string) {
 /** A folder for a cluster of the plan's shape, and the commands that run in it. */
 async function prepare(plan: Plan) {
   const env = await sparkEnvironment();
-  const queues = { ...HDINSIGHT_QUEUES, ...valuesOf(plan.burst?.queueProperties ?? []) };
+  const queues = { ...HDINSIGHT_QUEUES, ...valuesOf(plan.queueProperties ?? plan.burst?.queueProperties ?? []) };
   const yarn = Object.entries({ ...LOCAL_YARN, ...queues, ...plan.yarnSite });
   const folder = scratchFolder({
     "yarn.properties": yarn.map(([key, value]) => `${key}=${value}`).join("\n"),
