@@ -26,17 +26,21 @@ export interface SizedKind {
   kind: Kind;
   demand: Demand;
   executors: Executors;
-  /** What its queue may hold beyond the kind's own containers. */
+  /** What its queue may hold beyond its least. */
   slackMiB?: number;
 }
 
 export type Mix = SizedKind[];
 
+/**
+ * A queue's ceiling is at least a step above its kind's memory. In a queue that is exactly full, YARN looks only at the
+ * first app, so a later one that has reserved a place on a full worker would wait there for good.
+ */
 export function loadOf({ demand, executors, slackMiB = 0 }: SizedKind): Required<Load> {
   const { apps, amMiB, driver, clientAm } = demand;
   const leastAmMiB = Math.min(driver.containerMiB, clientAm.containerMiB);
   const load = { apps, amMiB, leastAmMiB, executors: executors.count, executorMiB: executors.containerMiB };
-  return { ...load, ceilingMiB: memoryOf(load) + slackMiB };
+  return { ...load, ceilingMiB: memoryOf(load) + demand.yarn.stepMiB + slackMiB };
 }
 
 function thriftLoad({ yarn }: Demand): Load {

@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test, vi } from "vitest";
-import { TEAM } from "../support/mixes";
+import { fewestFor, seededMixes, TEAM } from "../support/mixes";
 import { planOf } from "../support/plans";
 import { kindsLeftShort } from "./mix-judge";
 import { QUICK_JVM, startYarn } from "./spark/mini-cluster";
@@ -43,6 +43,11 @@ describe("the ResourceManager, refreshed from one plan to the next,", () => {
   test("lets that job starve the other kinds once its queue has no ceiling", () => {
     expect(short[names.indexOf("control")]).toContain("notebooks");
   });
+});
+
+test("an app that has reserved a place on a full worker moves on, though its queue is all but full", () => {
+  const mix = seededMixes(24, 28)[7];
+  expect(kindsLeftShort([{ plan: planOf({ ...mix, workerCount: fewestFor(mix) }), greedy: "d" }])).toEqual([[]]);
 });
 
 test("real Spark apps of three kinds get their containers beside one that asks for the whole cluster", async () => {
