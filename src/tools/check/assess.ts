@@ -12,6 +12,7 @@ import { QUEUE_KEY, THRIFT_QUEUE } from "../../sizing/queue-tree";
 import { kindOf, pinNameOf } from "../../sizing/sized-keys";
 import { asProperties, changed, type Changes, nearestFixes } from "./fixes";
 import { type Grant, grantOf, type JobSetting, sharedClusterOf, uncounted } from "./grant";
+import { fitsBesideKinds, strandingWarning } from "./job-kind";
 import { burstGrant, burstWarnings, jobQueueOf, queueNameOf } from "./job-queue";
 
 export interface JobCheck extends Grant {
@@ -22,6 +23,10 @@ export interface JobCheck extends Grant {
   fixes: Record<string, string>[];
   /** What would help where no setting of the job does. */
   advice?: string;
+  /** On a stack with `apps`: the kind whose queue the job runs in. */
+  app?: string;
+  /** On such a stack, for a job that runs: whether it and every kind are sure to find room beside each other. */
+  fitsBesideKinds?: boolean;
   warnings: string[];
 }
 
@@ -68,19 +73,27 @@ function warningsOnLoad(
   return [`${who} ${tasks} tasks at once on ${plural(cores, "core")}. Use fewer executors or cores.`];
 }
 
-function warningsOnShare({ am, executor, executorsGranted }: Grant, setting: JobSetting, pins: Pins): string[] {
-  const { shareMiB = Infinity, expectedApps, burstQueue } = setting;
+/** With dynamic allocation and no maximum, a job grows beyond what it asks for. */
+function mostExecutors({ am, executor, executorsGranted }: Grant, setting: JobSetting, pins: Pins): number {
+  if (!pins.dynamic?.value || pins.maxExecutors) return executorsGranted;
+  return Math.max(executorsGranted, executorsPerApp(sharedClusterOf(setting, am.containerMiB), executor.containerMiB));
+}
+
+function warningsOnShare(grant: Grant, setting: JobSetting, pins: Pins): string[] {
+  const { am, executor, executorsGranted } = grant;
+  const { shareMiB = Infinity, expectedApps, burstQueue, mix } = setting;
+  const ofKind = mix?.own ? ` of ${mix.own.name}` : "";
   const warnings: string[] = [];
   if (pins.dynamic?.value && !pins.maxExecutors) {
-    const most = executorsPerApp(sharedClusterOf({ ...setting, apps: 1 }, am.containerMiB), executor.containerMiB);
+    const most = mostExecutors(grant, { ...setting, apps: 1 }, pins);
     warnings.push(
-      `Dynamic allocation has no maximum, so the job can grow to ${plural(most, "executor")} and starve later apps.`,
+      `Dynamic allocation has no maximum, so the job can grow to ${plural(most, "executor")} and starve later apps${ofKind}.`,
     );
   }
   const heldMiB = am.containerMiB + executorsGranted * executor.containerMiB;
   if (heldMiB > shareMiB && expectedApps !== 1) {
     warnings.push(
-      `The job takes ${heldMiB} MB, and the plan gives each app ${shareMiB} MB. Other apps may get less than planned.` +
+      `The job takes ${heldMiB} MB, and the plan gives each app${ofKind} ${shareMiB} MB. Other apps${ofKind} may get less than planned.` +
         (burstQueue ? " Send it to the burst queue, which gives executors back." : ""),
     );
   }
@@ -100,7 +113,9 @@ function warningsOnEmr(setting: JobSetting, pins: Pins, conf: Record<string, str
 
 /** The memory on each worker with which the job runs as it is. */
 function memoryAdvice(setting: JobSetting, pins: Pins): string | undefined {
-  const { yarn } = setting;
+  const { yarn, mix } = setting;
+  if (mix?.own)
+    return `Keep to what the plan gives ${mix.own.name}, or raise its count, slots, share or sizes in apps.`;
   const needed = smallest(yarn.nodeMemoryMiB, 2 ** 24, (mib) => {
     const larger = { ...yarn, nodeMemoryMiB: mib, maxAllocationMiB: mib };
     return grantOf({ ...setting, yarn: larger }, pins).outcome === "granted";
@@ -152,13 +167,18 @@ function assessInQueue(cluster: JobSetting, conf: Record<string, string>, ownKey
     found.outcome !== "granted" && fixes.length === 0 && stoppers.length === 0 && memoryAdvice(setting, pins);
   const idle = [...warnings, ...idleSizes(pins, { ...setting, dynamic: pins.dynamic?.value === 1 })];
   const onShare = bursts ? burstWarnings(grant, setting, conf, pins) : warningsOnShare(grant, setting, pins);
+  const most = mostExecutors(grant, setting, pins);
+  const fits = !runs || fitsBesideKinds(setting, grant, most);
   return {
     ...grant,
     ...(advice && { advice }),
+    ...(setting.mix?.own && { app: setting.mix.own.name }),
+    ...(setting.mix && runs && { fitsBesideKinds: fits }),
     containers: runs ? grant.executorsGranted + 1 : 0,
     memoryMiB: runs ? grant.am.containerMiB + grant.executorsGranted * grant.executor.containerMiB : 0,
     fixes: fixes.map((changes) => asProperties({ ...respelled, ...changes })),
     warnings: [
+      ...(fits ? [] : [strandingWarning(setting, grant, most)]),
       ...idle.filter(({ key }) => ownKeys.includes(key)).map(({ text }) => text),
       ...adviseOnKeys(given.filter(({ key }) => key !== QUEUE_KEY || !isHeeded)),
       ...(onQueue ? [onQueue] : []),

@@ -4,11 +4,14 @@ import { checkShape } from "../../input/limits";
 import { refuse } from "../../problems/settings-error";
 import { choice, decimal, flag, group, parseOrRefuse, text, whole } from "../../settings/values/schemas";
 import { propertiesSchema } from "../../settings/values/sections";
+import { valuesOf } from "../../sizing/burst";
 import { MAX_APPS, MAX_SEARCHED_APPS, MAX_WORKERS } from "../../sizing/demand";
 import type { Plan } from "../../sizing/plan";
+import { PRESET_QUEUES } from "../../sizing/queue-tree";
 import { keyOf } from "../../sizing/sized-keys";
 import { containerMiB, HDINSIGHT_PRESETS, type YarnLimits } from "../../sizing/yarn";
 import { assessJob, type JobCheck } from "./assess";
+import type { JobMix } from "./job-kind";
 
 /** Any YARN cluster. What is left out is as on HDInsight, except that there are no Thrift servers. */
 export interface ClusterShape extends Partial<YarnLimits> {
@@ -97,6 +100,11 @@ const asText = (properties: Record<string, PassThrough>): Record<string, string>
 
 /** What a job really gets: its containers and executors, or why it is refused or waits, and the nearest fix. */
 export function checkJob(cluster: ClusterShape, job: Job = {}): JobCheck {
+  return checkInMix(cluster, job);
+}
+
+/** The same, beside the kinds of app that the cluster's queues hold. */
+export function checkInMix(cluster: ClusterShape, job: Job, mix?: JobMix): JobCheck {
   checkShape("job", job);
   const parsed = parseOrRefuse("", schema, { cluster, job });
   const { capacityScheduler, amUsedMiB = 0, usedMiB = amUsedMiB, ...given } = parsed.cluster;
@@ -125,7 +133,7 @@ export function checkJob(cluster: ClusterShape, job: Job = {}): JobCheck {
   const mode = deployMode ?? (properties["spark.submit.deployMode"] === "cluster" ? "cluster" : "client");
   const isPython = python || properties["spark.yarn.isPython"]?.trim().toLowerCase() === "true";
   const queues = capacityScheduler && asText(capacityScheduler);
-  const setting = { ...given, yarn, apps, usedMiB, amUsedMiB, capacityScheduler: queues };
+  const setting = { ...given, yarn, apps, usedMiB, amUsedMiB, capacityScheduler: queues, mix };
   // A job that repeats one of the cluster's defaults has chosen nothing.
   const ownKeys = Object.keys(conf).filter((key) => conf[key] !== parsed.job.defaults?.[key]);
   return assessJob({ ...setting, deployMode: mode, python: isPython }, properties, ownKeys);
@@ -145,6 +153,9 @@ export function shapeOf(plan: Plan): ClusterShape {
       // The cluster's own largest container: the planned queue may allow less than the job's.
       maxAllocationMiB: Number(plan.yarnSite[keyOf("maxAllocation")]),
       maxVcores: Number(plan.yarnSite[keyOf("maxVcores")]),
+    }),
+    ...(plan.queueProperties && {
+      capacityScheduler: { ...(plan.queue?.capacityScheduler ?? PRESET_QUEUES), ...valuesOf(plan.queueProperties) },
     }),
     nodeCores: plan.workers.cores,
     expectedApps: plan.expectedApps,

@@ -15,11 +15,12 @@ import { resolveVmSize, vmSizeName } from "../../settings/values/vm-size";
 import { yarnLimitsOf } from "../../sizing/demand";
 import type { Plan } from "../../sizing/plan";
 import { QUEUE_KEY } from "../../sizing/queue-tree";
-import { checkJob, type ClusterShape, type Job, shapeOf, shareMiBOf } from "./check-job";
+import { checkInMix, type ClusterShape, type Job, shapeOf, shareMiBOf } from "./check-job";
 import { type PastedJob, straighten, unreadText } from "./formats/pasted-job";
 import { readJobs } from "./formats/read-job";
 import { LAUNCHER, readSubmitWords } from "./formats/spark-submit";
 import { jobBlocks } from "./job-report";
+import { asJobOfKind, chosenKind } from "./kind-flags";
 
 const FLAGS = {
   vm: { setting: "workerVmSize", value: "SIZE", help: "An HDInsight cluster with workers of this size." },
@@ -31,6 +32,7 @@ const FLAGS = {
   "am-limit": { value: "SIZE", help: "The queue's limit for application masters." },
   used: { setting: "cluster.usedMiB", value: "SIZE", help: "The memory that other apps hold." },
   "am-used": { value: "SIZE", help: "The part of --used that application masters hold." },
+  app: { value: "NAME", help: "Check it as a job of this kind in the stack's apps, beside the other kinds." },
   apps: { setting: "job.apps", value: "N", help: "Copies of the job that run at once. Default: 1." },
   "deploy-mode": { setting: "job.deployMode", value: "MODE", help: "client or cluster, where the job does not say." },
   queue: { value: "NAME", help: "The job's YARN queue, where the job does not say." },
@@ -80,29 +82,44 @@ function askedShareMiB(call: Call, own: Plan): number | undefined {
   return plan && shareMiBOf(plan);
 }
 
+const OWN_SHAPE_FLAGS = ["yarn-memory", "vcores", "step", "max-allocation", "am-limit", "used", "am-used"];
+
+/** The kinds' queues are made for one cluster, so a size outside the stack's range gets a plan of its own. */
+function askedStack(call: Call): ReturnType<typeof settingsFrom> {
+  const own = settingsFrom(call, {});
+  if (!own.plan.apps) return own;
+  const flag = OWN_SHAPE_FLAGS.find((name) => call.one(name) !== undefined);
+  if (flag) refuse(`--${flag}`, "is given beside a stack with apps, whose kinds divide the cluster. Leave it out.");
+  const { count, maxCount } = own.plan.workers;
+  const workers = Number(call.one("workers") ?? count);
+  return workers >= count && workers <= maxCount ? own : settingsFrom(call, { workers: SIZING_FLAGS.workers });
+}
+
 /** The cluster, and the spark-defaults that a job finds on it. */
 function baseCluster(call: Call): {
   shape: Partial<ClusterShape>;
   defaults: Record<string, string>;
   basis: string;
   notes?: string[];
+  plan?: Plan;
 } {
   const vm = call.one("vm");
   if (call.one("stack") ?? call.one("config")) {
     if (vm !== undefined) refuse("--vm", "is given beside a stack. Keep one of the two.");
-    const { plan, stack, notes } = settingsFrom(call, {});
-    const shareMiB = askedShareMiB(call, plan);
+    const { plan, stack, notes } = askedStack(call);
+    const shareMiB = plan.apps ? undefined : askedShareMiB(call, plan);
     const shape = { ...shapeOf(plan), shareMiB };
     const atLargest = plan.workers.maxCount > plan.workers.count && call.one("workers") === undefined;
     const size = atLargest ? `, at autoscale's largest size` : "";
     const noShare =
-      shareMiB === undefined
+      shareMiB === undefined && !plan.apps
         ? " Its apps do not fit on these workers, so the job was not compared with an app's share of the cluster."
         : "";
     return {
       shape,
       defaults: plan.sparkDefaults,
       notes,
+      plan,
       basis: `What the job does not set comes from stack ${stack}${size}.${noShare}`,
     };
   }
@@ -154,22 +171,30 @@ export const command: Command = {
     "check --stack dev < spark-defaults.conf",
   ],
   run(call) {
-    const { shape, defaults, basis, notes = [] } = baseCluster(call);
+    const { shape, defaults, basis, notes = [], plan } = baseCluster(call);
+    // A wrong name is refused before the job is waited for on standard input.
+    chosenKind(call, plan);
+    const mix = plan?.apps && { kinds: plan.apps, workers: plan.workers.count };
     const cluster = { ...shape, ...shapeFlags(call) } as ClusterShape;
     const queue = call.one("queue");
     const answers = pastedJobs(call).map((pasted, index, all) => {
       const file = pasted.propertiesFile;
       const own = file === undefined ? undefined : readPropertiesFile(readNamedFile(file, call));
-      const job = {
+      const asGiven = {
         conf: { ...(queue !== undefined && { [QUEUE_KEY]: queue }), ...own, ...pasted.conf },
         defaults: own ? {} : defaults,
+        basis: own ? `What the job does not set comes from ${file}, or has Spark's own default.` : basis,
+        warnings: [...notes, ...pasted.warnings],
+      };
+      const { basis: source, warnings, ...properties } = mix ? asJobOfKind(call, plan, asGiven) : asGiven;
+      const job = {
+        ...properties,
         deployMode: pasted.deployMode ?? own?.["spark.submit.deployMode"] ?? call.one("deploy-mode"),
         python: pasted.python || call.one("python") === "true",
         apps: call.one("apps"),
       };
-      const found = inFlagTerms(FLAGS, () => checkJob(cluster, job as Job));
-      const check = { ...found, warnings: [...notes, ...pasted.warnings, ...found.warnings] };
-      const source = own ? `What the job does not set comes from ${file}, or has Spark's own default.` : basis;
+      const found = inFlagTerms(FLAGS, () => checkInMix(cluster, job as Job, mix));
+      const check = { ...found, warnings: [...warnings, ...found.warnings] };
       const title = all.length > 1 ? `Job ${index + 1} of ${all.length}, as if it ran alone\n` : "";
       return { check, text: title + page(jobBlocks(check, pasted.dialect, source), call.emphasis) };
     });

@@ -4,6 +4,7 @@ import { MIN_OVERHEAD_MIB } from "../../sizing/jvm";
 import type { Pins } from "../../sizing/pins";
 import { keyOf, kindOf, type PinName } from "../../sizing/sized-keys";
 import { grantOf, type JobSetting } from "./grant";
+import { fitsBesideKinds } from "./job-kind";
 
 export type Changes = Partial<Record<PinName, number>>;
 
@@ -46,14 +47,17 @@ function corrections({ yarn, deployMode }: JobSetting, pins: Pins): Changes {
 }
 
 /**
- * Each alternative was tried and is granted in full. The nearest comes first: the one that keeps the larger share
- * of what it lowers. There is none where the job can only wait for other apps.
+ * Each alternative was tried and is granted in full, beside any other kinds of app. The nearest comes first: the
+ * one that keeps the larger share of what it lowers. There is none where the job can only wait for other apps.
  */
 export function nearestFixes(setting: JobSetting, asked: Pins): Changes[] {
   let base = corrections(setting, asked);
   const grant = (changes: Changes): ReturnType<typeof grantOf> =>
     grantOf(setting, changed(asked, { ...base, ...changes }));
-  const works = (changes: Changes): boolean => grant(changes).outcome === "granted";
+  const works = (changes: Changes): boolean => {
+    const found = grant(changes);
+    return found.outcome === "granted" && fitsBesideKinds(setting, found, found.executorsGranted);
+  };
   if (works({})) return [base];
 
   const { am, executor, executorsAsked } = grant({});

@@ -14,6 +14,7 @@ import {
 import type { Pins } from "../../sizing/pins";
 import type { SchedulerValues } from "../../sizing/queue-tree";
 import { amLimitMiB, thriftMiB, type YarnLimits } from "../../sizing/yarn";
+import { grantInKind, type JobMix } from "./job-kind";
 
 export interface JobSetting {
   yarn: YarnLimits;
@@ -31,6 +32,8 @@ export interface JobSetting {
   burstQueue?: boolean;
   capacityScheduler?: SchedulerValues;
   thriftQueue?: string;
+  /** With `apps`. */
+  mix?: JobMix;
   deployMode: "client" | "cluster";
   python: boolean;
 }
@@ -136,13 +139,15 @@ export function grantOf(setting: JobSetting, pins: Pins): Grant {
     overVcores("The application master", (inCluster ? pins.driverCores : pins.amCores)?.value ?? 1, yarn) ??
     startUpFailure(pins, cores);
   if (refusal) return { outcome: "refused", cause: refusal, ...nothing };
+  const cluster = sharedClusterOf(setting, am.containerMiB);
+  const held = clusterCapacity(cluster, executor.containerMiB);
+  const inKind = grantInKind(setting, nothing, asked, held);
+  if (inKind) return { ...nothing, ...inKind };
   const waiting = waitingCause(setting, am.containerMiB, executor.containerMiB, asked);
   if (waiting) return { outcome: "stuck", cause: waiting, ...nothing };
 
-  const cluster = sharedClusterOf(setting, am.containerMiB);
   if (executorsPerApp(cluster, executor.containerMiB) >= asked)
     return { outcome: "granted", ...nothing, executorsGranted: asked };
-  const held = clusterCapacity(cluster, executor.containerMiB);
   const perWorker = Math.floor(cluster.yarn.nodeMemoryMiB / executor.containerMiB);
   const cause =
     `An executor takes ${executor.containerMiB} MB, so a worker holds ${perWorker}. Beside the application masters, ` +

@@ -17,6 +17,7 @@ import {
 } from "../../sizing/queue-tree";
 import { inQueue } from "../../sizing/yarn";
 import { executorsAsked, type Grant, type JobSetting } from "./grant";
+import { inKindOf } from "./job-kind";
 
 // What changes for a job that is sent to the burst queue.
 
@@ -73,6 +74,9 @@ const UNREAD_QUEUE =
   "The job's queue is filled in when it runs, so the answer is for the queue that the cluster's apps are sized for. " +
   "Write out the name to check another.";
 
+/** A secret, a shell's variable and a pipeline's expression are no names yet. */
+export const isUnread = (queue: string): boolean => !/^[\p{L}\p{N}_. -]+$/u.test(queue);
+
 export const queueNameOf = (conf: Record<string, string>): string => conf[QUEUE_KEY]?.trim() || "default";
 
 export function jobQueueOf(cluster: JobSetting, conf: Record<string, string>): JobQueue {
@@ -86,8 +90,9 @@ export function jobQueueOf(cluster: JobSetting, conf: Record<string, string>): J
   const refused = (refusal: string): JobQueue => ({ setting: cluster, isHeeded: true, refusal });
   if (bursts && burstQueue === false && queuesNamed(values ?? {}, name).length === 0) return refused(NO_SUCH_QUEUE);
   if (!values) return { setting: cluster, isHeeded: name === DEFAULT_QUEUE };
-  // A secret, a shell's variable and a pipeline's expression are no names yet.
-  if (!/^[\p{L}\p{N}_. -]+$/u.test(name)) return { setting: cluster, isHeeded: true, warning: UNREAD_QUEUE };
+  if (isUnread(name)) {
+    return { ...(cluster.mix ? jobQueueOf(cluster, {}) : { setting: cluster, isHeeded: true }), warning: UNREAD_QUEUE };
+  }
 
   if (mayBeCreated(values, name)) {
     refuse(
@@ -111,9 +116,10 @@ export function jobQueueOf(cluster: JobSetting, conf: Record<string, string>): J
     );
   }
   const most = mostApps(values, leaf.path, thriftQueue);
-  if (apps > most.value) return refused(`One user may run ${plural(most.value, "app")} in ${leaf.path} (${most.key}).`);
-  return {
-    setting: { ...cluster, yarn: inQueue(cluster.yarn, roomIn(values, leaf.path, thriftQueue)) },
-    isHeeded: true,
-  };
+  const yarn = inQueue(cluster.yarn, roomIn(values, leaf.path, thriftQueue));
+  const setting = inKindOf({ ...cluster, yarn }, leaf.path);
+  // An app beyond its kind's count is accepted, and waits.
+  if (Math.min(apps, setting.mix?.own?.count ?? apps) > most.value)
+    return refused(`One user may run ${plural(most.value, "app")} in ${leaf.path} (${most.key}).`);
+  return { setting, isHeeded: true };
 }

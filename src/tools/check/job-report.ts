@@ -6,7 +6,9 @@ import type { Jvm } from "../../sizing/jvm";
 import type { JobCheck } from "./assess";
 import type { PastedJob } from "./formats/pasted-job";
 
-function headline({ outcome, executorsAsked, executorsGranted }: JobCheck): string {
+function headline({ outcome, executorsAsked, executorsGranted, fitsBesideKinds }: JobCheck): string {
+  if (outcome === "granted" && fitsBesideKinds === false)
+    return `The job's queue allows its ${plural(executorsGranted, "executor")}, but not all kinds are sure to fit`;
   return {
     granted: `The job gets all it asks for: ${plural(executorsGranted, "executor")}`,
     short: `The job gets ${executorsGranted} of ${plural(executorsAsked, "executor")}`,
