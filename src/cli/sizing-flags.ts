@@ -54,6 +54,10 @@ export function pairsOf(call: Call, flag: string): [string, string][] {
 const withPairs = (map: unknown, pairs: [string, string][]): Record<string, unknown> =>
   Object.fromEntries([...(isMap(map) ? flatten(map) : []), ...pairs]);
 
+/** A kind in `apps` has settings with the names of the stack's, and no flag stands for those. */
+const outsideKinds = (pattern: string): RegExp =>
+  new RegExp(String.raw`(?<!apps(?:\.[\w-]+|\["[\w-]+"\])\.)${pattern}`, "g");
+
 /** Runs a check, and words its problems with the flags that stand for the settings in them. */
 export function inFlagTerms<T>(flags: Record<string, Flag>, check: () => T): T {
   try {
@@ -64,9 +68,13 @@ export function inFlagTerms<T>(flags: Record<string, Flag>, check: () => T): T {
       setting ? [[setting, `--${flag}`] as const] : [],
     );
     const phrases: [from: string | RegExp, to: string, applies: unknown][] = [
-      ...named.map(([setting, flag]): [string, string, boolean] => [setting, flag, /[A-Z.]/.test(setting)]),
+      ...named.map(([setting, flag]): [RegExp, string, boolean] => [
+        outsideKinds(setting.replace(".", "\\.")),
+        flag,
+        /[A-Z.]/.test(setting),
+      ]),
       ["workerVmSpec to its { cores, memoryGiB }", "--vm-cores and --vm-memory-gib", flags.vm],
-      [/sparkDefaults\["(.*?)"\]/g, "--conf $1", flags.conf],
+      [outsideKinds(String.raw`sparkDefaults\["(.*?)"\]`), "--conf $1", flags.conf],
       [/job\.conf\["(.*?)"\]/g, "$1", true],
     ];
     const reword = (text: string): string =>
@@ -98,6 +106,10 @@ export function settingsFrom(
   if (size.autoscale && call.one("workers") !== undefined && flags.workers) {
     notes.push("--workers asks about a fixed size, so the stack's autoscale is left out.");
     delete size.autoscale;
+  }
+  if (isMap(raw.apps) && call.one("apps") !== undefined && flags.apps) {
+    notes.push("--apps asks about apps that are all alike, so the kinds in the stack's apps are left out.");
+    delete raw.apps;
   }
   // A range replaces a schedule.
   if (isMap(raw.autoscale) && raw.autoscale.schedule && call.one("max-workers")) delete raw.autoscale;
