@@ -4,13 +4,21 @@ import type { Desired } from "../clients/connect";
 import { refuse } from "../problems/settings-error";
 import { onStack, quote } from "../problems/wording";
 import { SIZING_SETTINGS } from "../settings/groups/sizing-settings";
-import { type Journal, mergedSections } from "../state/live-values";
-import { COMPONENT_TYPE, readState, type StoredResource } from "../state/read-state";
+import { keyAt, QUEUE_KEY } from "../sizing/queue-tree";
+import { type Journal, mergedSections, type SectionValues } from "../state/live-values";
+import { appSparkConfOf, COMPONENT_TYPE, readState, type StoredResource } from "../state/read-state";
 import type { StackState } from "../state/stack-state";
 import type { ExistingInputs } from "../steps/existing-tuning";
 import { type HoldingInputs, inForce } from "../steps/tuning";
 import type { Existing } from "../tuning/existing/existing-drift";
 import type { IsSecret } from "../tuning/reconcilers/reconciler";
+
+/** One entry of `apps`, as it was deployed. */
+export interface DeployedKind {
+  name: string;
+  count: number;
+  sparkConf: Record<string, string>;
+}
 
 export interface Deployed {
   desired: Desired;
@@ -19,6 +27,8 @@ export interface Deployed {
   seen?: Journal["seen"];
   /** Reads the `expectedApps` that was deployed, where the state has it. */
   expectedApps: () => number | undefined;
+  /** Reads the kinds in `apps`. None without that setting, and undefined where the last `up` left them unfinished. */
+  kinds: () => DeployedKind[] | undefined;
   /** With `existingCluster`. `desired` then also has the values that the plan took from the cluster. */
   existing?: Existing;
 }
@@ -58,7 +68,22 @@ export function recordedApps({ deployment, exportedApps }: StackState): number |
   );
 }
 
-function deployedIn(state: StackState): Deployed {
+const COUNT = "max-parallel-apps";
+
+/** A run that fails midway can leave its queues beside the settings of the run before. */
+export function recordedKinds(
+  confs: SectionValues = {},
+  queues: Desired["burstQueue"] = {},
+): DeployedKind[] | undefined {
+  const kinds = Object.entries(confs).flatMap(([name, sparkConf]) => {
+    const count = asCount(queues[keyAt(`root.${sparkConf[QUEUE_KEY]}`, COUNT)]);
+    return count ? [{ name, count, sparkConf }] : [];
+  });
+  const counted = Object.keys(queues).filter((key) => key.endsWith(`.${COUNT}`));
+  return kinds.length === Object.keys(confs).length && kinds.length === counted.length ? kinds : undefined;
+}
+
+function deployedIn(state: StackState, component: StoredResource): Deployed {
   const { journal, tuning } = state;
   const stored = tuning!.inputs as HoldingInputs & Partial<Pick<ExistingInputs, "noted">>;
   const { noted } = stored;
@@ -73,6 +98,7 @@ function deployedIn(state: StackState): Deployed {
     seen: journal?.unfinished.includes("sections") ? undefined : journal?.seen,
     isSecret: (section, key) => tuning!.isSecret("sections", section, key) || isHeldOnly(section, key),
     expectedApps: () => recordedApps(state),
+    kinds: () => recordedKinds(appSparkConfOf(component), stored.burstQueue),
   };
 }
 
@@ -81,8 +107,8 @@ export function deployedClusters(stack: string, otherwise = ""): { running: Depl
   const resources = exportState(stack);
   const states = resources
     .filter(({ urn }) => urn.includes(`${COMPONENT_TYPE}::`))
-    .map(({ urn }) => readState(resources, [urn]));
-  const running = states.filter(({ tuning }) => tuning).map(deployedIn);
+    .map((component) => ({ ...readState(resources, [component.urn]), component }));
+  const running = states.filter(({ tuning }) => tuning).map((state) => deployedIn(state, state.component));
   // An `up` that failed midway can leave the outputs of an earlier one beside a cluster.
   const off = states
     .filter(({ tuning, running: isOn }) => !tuning && isOn === false)

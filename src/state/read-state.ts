@@ -181,6 +181,10 @@ export function readState(all: StoredResource[], urns: string[]): StackState {
   });
 }
 
+/** What a job of each kind sets, by the kind's name. Only the component of a stack with `apps` stores it. */
+export const appSparkConfOf = (component: StoredResource): SectionValues | undefined =>
+  (unsealed(component.outputs ?? {}) as { appSparkConf?: SectionValues }).appSparkConf;
+
 interface WantedCluster {
   fixed: { storageProfile: { storageaccounts: object[] }; clusterDefinition: { configurations: unknown } };
   further: Record<"host" | "name" | "accountId", string>[];

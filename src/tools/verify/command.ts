@@ -49,7 +49,7 @@ function troubleOf({ outcome, error, otherApps, notEnded }: Verification): strin
 export const command: Command = {
   usage: "verify [--stack NAME] [--even-if-busy]",
   about:
-    "Starts one Livy session for each of the deployed stack's expectedApps, asks YARN what each got, and ends them. Prints the promised " +
+    "Starts one Livy session for each app that the deployed stack is sized for, of every kind, asks YARN what each got, and ends them. Prints the promised " +
     "executors beside the granted ones. Needs the Pulumi CLI, Azure and the cluster's gateway.",
   flags: {
     stack: { value: "NAME", help: "The Pulumi stack. Default: the selected one." },
@@ -68,13 +68,16 @@ export const command: Command = {
     const stack = call.one("stack") ?? "";
     const { running, off } = deployedClusters(stack);
     const context: StepContext = { ...PROCESS_CONTEXT, clock: { ...PROCESS_CONTEXT.clock, say } };
-    const planned = running.map(({ desired, isSecret, expectedApps, existing }) => {
+    const planned = running.map(({ desired, isSecret, expectedApps, kinds, existing }) => {
       const fault = `has no record of its expectedApps. Run ${onStack("pulumi up", stack)} once, which records it.`;
+      const unfinished = `has queues that do not match its recorded apps. Run ${onStack("pulumi up", stack)} to its end first.`;
+      const name = quote(nameOf(desired.clusterId));
       return {
         desired,
         isSecret,
         othersOwnIt: !!existing,
-        apps: expectedApps() ?? refuse(quote(nameOf(desired.clusterId)), fault),
+        apps: expectedApps() ?? refuse(name, fault),
+        kinds: kinds() ?? refuse(name, unfinished),
       };
     });
     const found: Verification[] = [];

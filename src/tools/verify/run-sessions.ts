@@ -1,6 +1,6 @@
 // Starts the sessions, and watches whether YARN grants them what was deployed.
 import { RejectedError } from "../../clients/http";
-import { listSessions, readSession, type SessionRequest, startSession } from "../../clients/livy";
+import { listSessions, readSession, startSession } from "../../clients/livy";
 import { isUnfinished, taggedApps, type YarnApp } from "../../clients/resource-manager";
 import { TransientError } from "../../clients/retry";
 import { plural } from "../../problems/wording";
@@ -63,6 +63,8 @@ const LOG_LINES = 3;
 
 export interface Granted {
   name: string;
+  /** With `apps`. */
+  kind?: string;
   appId: string | null;
   /** YARN's, or NOT_SUBMITTED. */
   state: string;
@@ -89,14 +91,23 @@ function executorsOf(app: YarnApp | undefined): Pick<Granted, "executors" | "con
   return { executors, containerMiB: Math.round((allocatedMB - masterMiB) / executors) };
 }
 
-function grantedTo({ name, app, session, waitReason }: OwnSession, promised: Promised, { livy }: Trial): Granted {
+function grantedTo({ name, kind, promised, app, session, waitReason }: OwnSession, { livy }: Trial): Granted {
   const { executors, containerMiB } = executorsOf(app);
   const asPromised = executors >= promised.executors && (containerMiB ?? 0) >= promised.containerMiB;
   const log = session && hasEnded(session) ? session.log?.slice(-LOG_LINES).join(" ") : undefined;
   const said = [waitReason, app?.diagnostics, log].find((text) => text?.trim());
   const diagnostics = said && !asPromised ? livy.redact(said).replace(/\s+/g, " ").trim().slice(0, 1000) : null;
   const state = app?.state ?? "NOT_SUBMITTED";
-  return { name, appId: app?.id ?? null, state, executors, containerMiB, asPromised, diagnostics };
+  return {
+    name,
+    ...(kind && { kind }),
+    appId: app?.id ?? null,
+    state,
+    executors,
+    containerMiB,
+    asPromised,
+    diagnostics,
+  };
 }
 
 /** It is on its way to YARN, or its driver has a container and is starting. Neither is YARN's refusal. */
@@ -106,7 +117,7 @@ function isStarting({ app, session }: OwnSession): boolean {
 }
 
 /** A request that got no answer is repeated only once its session has had the time to show. */
-async function startMissing(trial: Trial, request: Omit<SessionRequest, "name">, signal: AbortSignal): Promise<void> {
+async function startMissing(trial: Trial, signal: AbortSignal): Promise<void> {
   const { clock } = trial.ambari.retryPolicy;
   for (const one of trial.own.filter(({ app, session }) => !app && !session)) {
     if (signal.aborted || mayYetAppear(one, clock.now())) return;
@@ -115,7 +126,7 @@ async function startMissing(trial: Trial, request: Omit<SessionRequest, "name">,
     }
     one.requests++;
     try {
-      one.session = await startSession(trial.livy, { ...request, name: one.name });
+      one.session = await startSession(trial.livy, { ...one.request, name: one.name });
       one.unansweredAt = undefined;
     } catch (error) {
       if (!(error instanceof TransientError)) {
@@ -157,8 +168,6 @@ async function look(trial: Trial): Promise<string | undefined> {
 /** It ends no session. Whoever calls it must, however it returns. */
 export async function runSessions(
   trial: Trial,
-  promised: Promised,
-  request: Omit<SessionRequest, "name">,
   { signal, timeoutMinutes }: { signal: AbortSignal; timeoutMinutes: number },
 ): Promise<Granted[]> {
   const { clock } = trial.ambari.retryPolicy;
@@ -166,7 +175,7 @@ export async function runSessions(
   let [answeredAt, changedAt, last, progress] = [began, began, "", ""];
   let failure: string | undefined;
   for (;;) {
-    if (!failure) await startMissing(trial, request, signal);
+    if (!failure) await startMissing(trial, signal);
     if (!signal.aborted) await clock.sleep(LOOK_EVERY_MS);
     if (signal.aborted) throw new Error("Interrupted, so nothing was verified.");
     failure = await look(trial);
@@ -176,14 +185,14 @@ export async function runSessions(
     }
     if (!failure) {
       answeredAt = now;
-      const granted = trial.own.map((one) => grantedTo(one, promised, trial));
+      const granted = trial.own.map((one) => grantedTo(one, trial));
       const counts = JSON.stringify(
         granted.map(({ state, executors, containerMiB }) => [state, executors, containerMiB]),
       );
       if (counts !== last || trial.own.some(isStarting)) [last, changedAt] = [counts, now];
       const kept = granted.filter(({ asPromised }) => asPromised).length;
-      if (now - changedAt >= (kept === promised.apps ? STEADY_MS : STEADY_SHORT_MS)) return granted;
-      const line = `Sessions with their executors: ${kept} of ${promised.apps}.`;
+      if (now - changedAt >= (kept === granted.length ? STEADY_MS : STEADY_SHORT_MS)) return granted;
+      const line = `Sessions with their executors: ${kept} of ${granted.length}.`;
       if (line !== progress) clock.say((progress = line));
     }
     if (now - began >= timeoutMinutes * 60_000) {

@@ -1,7 +1,7 @@
 // The sessions of one run of `verify`: how they are told from everybody else's, and ended.
 import type { Ambari } from "../../clients/ambari/ambari-client";
 import type { Host } from "../../clients/http";
-import { deleteSession, listSessions, type LivySession, sessionUrl } from "../../clients/livy";
+import { deleteSession, listSessions, type LivySession, type SessionRequest, sessionUrl } from "../../clients/livy";
 import { isUnfinished, killApp, taggedApps, type YarnApp } from "../../clients/resource-manager";
 import { shellWord } from "../../problems/wording";
 
@@ -13,6 +13,10 @@ const APPEARS_WITHIN_MS = 120_000;
 export interface OwnSession {
   /** The app's name in YARN too. */
   name: string;
+  /** With `apps`. */
+  kind?: string;
+  request: Omit<SessionRequest, "name">;
+  promised: { executors: number; containerMiB: number };
   requests: number;
   /** When the last request ended without an answer, while nothing shows whether it worked. */
   unansweredAt?: number;

@@ -1,5 +1,6 @@
 // Proves on a running cluster that YARN grants what was deployed.
 import { randomBytes } from "node:crypto";
+import type { DeployedKind } from "../../cli/deployed-clusters";
 import type { Ambari } from "../../clients/ambari/ambari-client";
 import { currentTags, readVersion } from "../../clients/ambari/configurations";
 import { type Arm, findCluster } from "../../clients/arm/arm-client";
@@ -9,8 +10,9 @@ import { listSessions, type SessionRequest } from "../../clients/livy";
 import { unfinishedApps, type YarnApp, yarnNodes } from "../../clients/resource-manager";
 import { nameOf } from "../../lifecycle/arm-id";
 import { plural, quote } from "../../problems/wording";
+import { QUEUE_KEY } from "../../sizing/queue-tree";
 import { keyOf } from "../../sizing/sized-keys";
-import { type SectionValues, workerRange } from "../../state/live-values";
+import { mergedSections, type SectionValues, workerRange } from "../../state/live-values";
 import { isThriftServer } from "../../steps/gate/drain";
 import { readRunningCluster } from "../../tuning/existing/azure-view";
 import type { IsSecret } from "../../tuning/reconcilers/reconciler";
@@ -23,7 +25,10 @@ export interface Verification {
   /** `busy` started nothing, and `stopped` has its cause in `error`. Neither is a verdict. */
   outcome: "granted" | "short" | "busy" | "stopped";
   error: string | null;
+  /** With `apps`, the default kind's executors, and the count of all kinds. */
   promised: Promised;
+  /** With `apps`: the promise to each kind. */
+  kinds?: (Promised & { name: string; queue: string })[];
   /** The size that the promise is for, and the workers that YARN had at the end. */
   workers: { planned: number; running: number | null };
   granted: Granted[];
@@ -36,6 +41,8 @@ export interface Verification {
 export interface VerifyOptions {
   othersOwnIt?: boolean;
   apps: number;
+  /** If there are any, they are started in place of `apps` like sessions. */
+  kinds?: DeployedKind[];
   isSecret: IsSecret;
   evenIfBusy: boolean;
   timeoutMinutes: number;
@@ -95,19 +102,39 @@ async function whatRuns(ambari: Ambari): Promise<{ apps: YarnApp[]; otherApps: s
   return { apps, otherApps };
 }
 
-/** It names no sizes, so that the cluster's own spark-defaults are what is tried. */
-function sessionRequest({ sections }: Desired, promised: Promised, tag: string): Omit<SessionRequest, "name"> {
+/** The apps of one kind, or all apps where the stack names no kinds. */
+interface Group {
+  name?: string;
+  /** What they set, and the cluster's sections under that. */
+  sparkConf: Record<string, string>;
+  sections: SectionValues;
+  promised: Promised;
+}
+
+function groupsOf(desired: Desired, live: SectionValues, { apps, kinds = [] }: VerifyOptions): Group[] {
+  const all: (Omit<DeployedKind, "name"> & { name?: string })[] =
+    kinds.length > 0 ? kinds : [{ count: apps, sparkConf: {} }];
+  return all.map(({ name, count, sparkConf }) => {
+    // The default kind's values are the cluster's, and it is a job that names nothing that has to get them.
+    const own = sparkConf[QUEUE_KEY] === "default" ? {} : sparkConf;
+    const sections = mergedSections(desired.sections, { "spark-defaults": own });
+    return { name, sparkConf: own, sections, promised: promisedBy(sections, live, count) };
+  });
+}
+
+/** It names no sizes beyond its kind's, so that the cluster's own spark-defaults are what is tried. */
+function sessionRequest({ sparkConf, sections, promised }: Group, tag: string): Omit<SessionRequest, "name"> {
   // An idle session would give back all above its minimum before the others have theirs.
   const share = promised.dynamicAllocation && { [keyOf("minExecutors")]: `${promised.executors}` };
   return {
     // Spark asks for Python's memory only in a Python app.
     kind: sizedValue(sections, "pysparkMemory") ? "pyspark" : "spark",
-    conf: { "spark.yarn.tags": tag, ...share },
+    conf: { ...sparkConf, "spark.yarn.tags": tag, ...share },
     heartbeatTimeoutInSecond: HEARTBEAT_SECONDS,
   };
 }
 
-function newTrial({ env }: StepContext, ambari: Ambari, desired: Desired, { apps, isSecret }: VerifyOptions): Trial {
+function newTrial({ env }: StepContext, ambari: Ambari, desired: Desired, groups: Group[], isSecret: IsSecret): Trial {
   const secrets = Object.entries(desired.sections).flatMap(([section, values]) =>
     Object.entries(values).flatMap(([key, value]) => (isSecret(section, key) ? [value] : [])),
   );
@@ -118,7 +145,12 @@ function newTrial({ env }: StepContext, ambari: Ambari, desired: Desired, { apps
     livy: gatewayHost("Livy", desired, env, forWrites),
     yarn: gatewayHost("YARN", desired, env, forWrites),
     tag,
-    own: Array.from({ length: apps }, (_, index) => ({ name: `${tag}-${index + 1}`, requests: 0 })),
+    own: groups
+      .flatMap((group) => Array.from({ length: group.promised.apps }, () => group))
+      .map((group, index) => {
+        const { name: kind, promised } = group;
+        return { name: `${tag}-${index + 1}`, kind, promised, request: sessionRequest(group, tag), requests: 0 };
+      }),
   };
 }
 
@@ -132,13 +164,22 @@ export async function verifyCluster(
   await (options.othersOwnIt ? requireTuned(arm, desired) : requireRunning(arm, desired.clusterId));
   const ambari = await signIn();
   const live = await yarnSections(ambari);
-  const promised = promisedBy(desired.sections, live, options.apps);
+  const groups = groupsOf(desired, live, options);
+  const promised = promisedBy(
+    desired.sections,
+    live,
+    groups.reduce((sum, group) => sum + group.promised.apps, 0),
+  );
+  const kinds = groups.flatMap(({ name, sparkConf, promised: own }) =>
+    name === undefined ? [] : [{ name, queue: sparkConf[QUEUE_KEY] ?? "default", ...own }],
+  );
   const { apps, otherApps } = await whatRuns(ambari);
   const found: Verification = {
     cluster: nameOf(desired.clusterId),
     outcome: "busy",
     error: null,
     promised,
+    ...(kinds.length > 0 && { kinds }),
     workers: { planned: workerRange(desired.capacity).least, running: null },
     granted: [],
     otherApps,
@@ -147,13 +188,12 @@ export async function verifyCluster(
   };
   if (otherApps.length > 0 && !options.evenIfBusy) return found;
 
-  const trial = newTrial(context, ambari, desired, options);
+  const trial = newTrial(context, ambari, desired, groups, options.isSecret);
   const { timeoutMinutes } = options;
   return options.interruptible(async (signal) => {
     context.clock.say(`Starting ${plural(promised.apps, "session")} with the YARN tag ${trial.tag}.`);
     try {
-      const request = sessionRequest(desired, promised, trial.tag);
-      found.granted = await runSessions(trial, promised, request, { signal, timeoutMinutes });
+      found.granted = await runSessions(trial, { signal, timeoutMinutes });
       found.outcome = found.granted.every(({ asPromised }) => asPromised) ? "granted" : "short";
       found.workers.running = (await yarnNodes(ambari))?.filter(({ state }) => state === "RUNNING").length ?? null;
       // The promise is for the expected apps alone, so one that came meanwhile may explain a shortfall.

@@ -2,23 +2,29 @@
 import { firstFew, onStack, plural } from "../../problems/wording";
 import { type Block, bullets, table, wrap } from "../../report/layout";
 import type { Assumption } from "./assumptions";
-import type { Granted } from "./run-sessions";
+import type { Granted, Promised } from "./run-sessions";
 import type { Verification } from "./verify-cluster";
 
 export const MOST_APPS_NAMED = 5;
 
 const sized = (count: number, mib: number | null): string => (mib === null ? "none" : `${count} × ${mib} MB`);
 
-function reason({ state, diagnostics, executors, containerMiB }: Granted, { promised }: Verification): string {
+const promisedTo = ({ kind }: Granted, { kinds, promised }: Verification): Promised =>
+  kinds?.find(({ name }) => name === kind) ?? promised;
+
+function reason({ state, diagnostics, executors, containerMiB }: Granted, promised: Promised): string {
   if (diagnostics) return `${state === "ACCEPTED" ? "It waits. " : ""}The cluster says: ${diagnostics}`;
   if (executors > 0 && containerMiB! < promised.containerMiB) return "Its executors are smaller than promised.";
   return state === "RUNNING" ? `It lacks ${plural(promised.executors - executors, "executor")}.` : "It does not run.";
 }
 
-function notes({ outcome, promised, workers: { planned, running }, otherApps }: Verification, stack: string): string[] {
+function notes(
+  { outcome, promised, kinds, workers: { planned, running }, otherApps }: Verification,
+  stack: string,
+): string[] {
   const short = outcome === "short";
   return [
-    promised.dynamicAllocation &&
+    (kinds ?? [promised]).some(({ dynamicAllocation }) => dynamicAllocation) &&
       "Under dynamic allocation, the promised executors are those that each app starts with.",
     running !== null &&
       running !== planned &&
@@ -26,22 +32,29 @@ function notes({ outcome, promised, workers: { planned, running }, otherApps }: 
     otherApps.length > 0 &&
       `The plan leaves no room for other apps, and these ran too: ${firstFew(otherApps, MOST_APPS_NAMED)}.`,
     short &&
-      `Run ${onStack("hdinsight-spark drift", stack)} to see whether the cluster still has the deployed values. If it has, lower expectedApps or the executors that you set, or add workers.`,
+      `Run ${onStack("hdinsight-spark drift", stack)} to see whether the cluster still has the deployed values. If it has, lower ${kinds ? "a kind's count or slots" : "expectedApps"} or the executors that you set, or add workers.`,
   ].filter((note) => note !== false);
 }
 
 function verdict(found: Verification, stack: string): Block {
-  const { cluster, outcome, promised, granted } = found;
+  const { cluster, outcome, kinds, granted } = found;
   if (granted.length === 0) return [cluster, ["  Not verified."]];
-  const rows = granted.map(({ appId, state, executors, containerMiB }, index) => [
-    ...[`${index + 1}`, appId ?? "", state],
-    ...[sized(promised.executors, promised.containerMiB), sized(executors, containerMiB)],
-  ]);
-  const reasons = granted.flatMap((one, index) => (one.asPromised ? [] : [`App ${index + 1}: ${reason(one, found)}`]));
+  const rows = granted.map((one, index) => {
+    const { kind, appId, state, executors, containerMiB } = one;
+    const promised = promisedTo(one, found);
+    return [
+      ...[`${index + 1}`, ...(kind ? [kind] : []), appId ?? "", state],
+      ...[sized(promised.executors, promised.containerMiB), sized(executors, containerMiB)],
+    ];
+  });
+  const head = ["app", ...(kinds ? ["kind"] : []), "id", "state", "promised", "granted"];
+  const reasons = granted.flatMap((one, index) =>
+    one.asPromised ? [] : [`App ${index + 1}: ${reason(one, promisedTo(one, found))}`],
+  );
   const more = bullets([...reasons, ...notes(found, stack)]);
   return [
     `${cluster}: YARN granted ${outcome === "granted" ? "every executor that was promised" : "less than was promised"}`,
-    [...table([["app", "id", "state", "promised", "granted"], ...rows]), ...(more.length > 0 ? ["", ...more] : [])],
+    [...table([head, ...rows]), ...(more.length > 0 ? ["", ...more] : [])],
   ];
 }
 

@@ -1,6 +1,8 @@
 import { afterAll, describe, expect, test } from "vitest";
+import { recordedKinds } from "../../../src/cli/deployed-clusters";
 import type { Desired } from "../../../src/clients/connect";
 import { page } from "../../../src/report/layout";
+import { valuesOf } from "../../../src/sizing/burst";
 import { promisedBy } from "../../../src/tools/verify/run-sessions";
 import { type Verification, verifyCluster } from "../../../src/tools/verify/verify-cluster";
 import { verificationBlocks } from "../../../src/tools/verify/verify-text";
@@ -32,9 +34,10 @@ interface Case {
   intercept?: Interceptor;
   signal?: AbortSignal;
   evenIfBusy?: boolean;
+  kinds?: ReturnType<typeof recordedKinds>;
 }
 
-function verify({ settings = SETTINGS, grants = [], before, intercept, signal, evenIfBusy = false }: Case = {}) {
+function verify({ settings = SETTINGS, grants = [], before, intercept, signal, evenIfBusy = false, kinds }: Case = {}) {
   createCluster(rig, settings);
   rig.intercept(intercept);
   ambari.calls.length = 0;
@@ -43,7 +46,7 @@ function verify({ settings = SETTINGS, grants = [], before, intercept, signal, e
   // Twice the pace halves the calls.
   const clock = { ...rig.context.clock, sleep: (ms: number) => rig.context.clock.sleep(2 * ms) };
   return verifyCluster({ ...rig.context, clock }, desiredFor(settings) as Desired, {
-    ...{ apps: 2, isSecret: () => false, evenIfBusy, timeoutMinutes: 5 },
+    ...{ apps: 2, kinds, isSecret: () => false, evenIfBusy, timeoutMinutes: 5 },
     interruptible: (work) => work(signal ?? new AbortController().signal),
   });
 }
@@ -199,5 +202,37 @@ describe("verifying a cluster", () => {
   ])("refuses %s before it starts anything", async (_name, given, message) => {
     await expect(verify(given)).rejects.toThrow(message);
     expect(starts()).toEqual([]);
+  });
+});
+
+describe("with kinds of app", () => {
+  const apps = { adhoc: { count: 2 }, nightly: { share: 3, workload: "joins" } };
+  const settings = { workerCount: 8, apps, retrySeconds: 0 };
+  const plan = planOf(settings);
+  const [adhoc, nightly] = plan.apps!;
+  const confs = { adhoc: adhoc.sparkConf, nightly: nightly.sparkConf };
+  const queues = valuesOf(plan.queueProperties!);
+  const kinds = recordedKinds(confs, queues);
+  const full = ({ executors: { count, containerMiB } }) => ({ executors: count, containerMiB });
+
+  test("starts each kind's apps with its settings, and the default kind's with none", async () => {
+    const found = await verify({ settings, kinds, grants: [adhoc, adhoc, nightly].map(full) });
+    const tagged = { "spark.yarn.tags": expect.any(String) };
+    expect(starts().map(({ conf }) => conf)).toEqual([tagged, tagged, { ...nightly.sparkConf, ...tagged }]);
+    expect(found).toMatchObject({ outcome: "granted", promised: { apps: 3 }, kinds: [full(adhoc), full(nightly)] });
+  });
+
+  test("holds each app to the promise of its own kind", async () => {
+    const found = await verify({ settings, kinds, grants: [adhoc, adhoc, adhoc].map(full) });
+    expect(found.granted.map(({ asPromised }) => asPromised)).toEqual([true, true, false]);
+    expect(textOf(found)).toContain(`3 nightly application_1_2 RUNNING ${nightly.executors.count} ×`);
+  });
+
+  test.each([
+    ["settings of a kind without a queue", { ...confs, gone: { "spark.yarn.queue": "gone" } }],
+    ["a queue without its kind's settings", { adhoc: confs.adhoc }],
+    ["queues and no settings", undefined],
+  ])("a state with %s gives no kinds to verify", (_name, stored) => {
+    expect(recordedKinds(stored, queues)).toBeUndefined();
   });
 });
