@@ -18,7 +18,18 @@ import {
 } from "../../sizing/vm-sizes";
 import { type WorkloadName, WORKLOADS } from "../../sizing/workloads";
 
-export interface Need {
+/** What the workers are ranked by, and the nodes beside them. */
+export interface Market {
+  /** By VM size. With prices, the sizes that have one are ranked by cost. */
+  prices?: ReadonlyMap<string, number>;
+  /** What the prices are for. Default: an hour. */
+  pricePeriod?: Period;
+  /** Default: the service's own, as in the settings. */
+  head?: VmSize;
+  zookeeper?: VmSize;
+}
+
+export interface Need extends Market {
   apps: number;
   /** For each app. */
   slots: number;
@@ -27,13 +38,6 @@ export interface Need {
   workload: WorkloadName;
   python: boolean;
   tasksPerCore?: Goal["tasksPerCore"];
-  /** By VM size. With prices, the sizes that have one are ranked by cost. */
-  prices?: ReadonlyMap<string, number>;
-  /** What the prices are for. Default: an hour. */
-  pricePeriod?: Period;
-  /** Default: the service's own, as in the settings. */
-  head?: VmSize;
-  zookeeper?: VmSize;
 }
 
 export interface Recommendation {
@@ -48,8 +52,11 @@ export interface Recommendation {
   };
   workerCores: number;
   workerMemoryGiB: number;
+  /** For a stack's `apps`: the default kind's slots, and the cores of the widest executor. */
   slotsPerApp: number;
   coresPerExecutor: number;
+  /** For a stack's `apps`: the task slots of each app, by kind. */
+  slotsByKind?: Record<string, number>;
   /** Other sizes with the same cores, memory and price. */
   twins: string[];
   /** Of the workers, for the period of the prices. */
@@ -66,7 +73,7 @@ const DEFAULT_HEAD = findVmSize("E8_v3")!;
 export const OPEN_HEAD = findVmSize("E8ads_v5")!;
 const DEFAULT_ZOOKEEPER = findVmSize("A2_v2")!;
 
-interface Candidate extends Recommendation {
+export interface Candidate extends Recommendation {
   worker: VmSize;
 }
 
@@ -98,14 +105,13 @@ function headFor(wanted: VmSize, workers: number): VmSize {
   return [wanted, ...larger.filter((size) => !isClosed(size))].find((size) => headServes(size, workers)) ?? OPEN_HEAD;
 }
 
-function candidateFor(worker: VmSize, need: Need): Candidate | undefined {
-  const goal = smallestGoal(worker, need);
-  const outcome = goal && sizeExecutors(demandOf(goal));
-  if (!outcome || "refusal" in outcome) return undefined;
-  const { workers } = goal;
-  const { cores } = outcome.executors;
-  const { prices, heapPerCoreMiB, zookeeper } = need;
-  const head = headFor(need.head ?? DEFAULT_HEAD, workers);
+type Cluster = Omit<Candidate, "slotsPerApp" | "coresPerExecutor">;
+type Sizes = Pick<Recommendation["settings"], "executorCores" | "executorMemory">;
+
+/** That many workers, with the other nodes and the cost. */
+export function clusterOf(worker: VmSize, workers: number, market: Market, sizes?: Sizes): Cluster {
+  const { prices, zookeeper } = market;
+  const head = headFor(market.head ?? DEFAULT_HEAD, workers);
   const nodes: PricedNodes[] = [
     { role: "worker", size: worker, count: workers },
     { role: "head", size: head, count: 2 },
@@ -116,20 +122,28 @@ function candidateFor(worker: VmSize, need: Need): Candidate | undefined {
     settings: {
       workerVmSize: worker.name,
       workerCount: workers,
-      ...(heapPerCoreMiB && { executorCores: cores, executorMemory: sparkSize(cores * heapPerCoreMiB) }),
-      ...(need.head && { headVmSize: head.name }),
+      ...sizes,
+      ...(market.head && { headVmSize: head.name }),
       ...(zookeeper && { zookeeperVmSize: zookeeper.name }),
     },
     workerCores: workers * worker.cores,
     workerMemoryGiB: workers * worker.memoryGiB,
-    slotsPerApp: slotsFor(goal),
-    coresPerExecutor: cores,
     twins: [],
     ...(prices && {
       cost: tidy(prices.get(worker.name)! * workers),
-      clusterCost: clusterCost(nodes, prices, need.pricePeriod ?? "hour"),
+      clusterCost: clusterCost(nodes, prices, market.pricePeriod ?? "hour"),
     }),
   };
+}
+
+function candidateFor(worker: VmSize, need: Need): Candidate | undefined {
+  const goal = smallestGoal(worker, need);
+  const outcome = goal && sizeExecutors(demandOf(goal));
+  if (!outcome || "refusal" in outcome) return undefined;
+  const { cores } = outcome.executors;
+  const { heapPerCoreMiB } = need;
+  const sizes = heapPerCoreMiB ? { executorCores: cores, executorMemory: sparkSize(cores * heapPerCoreMiB) } : {};
+  return { ...clusterOf(worker, goal.workers, need, sizes), slotsPerApp: slotsFor(goal), coresPerExecutor: cores };
 }
 
 export function isSwarm({ workerCores, settings: { workerCount } }: Recommendation): boolean {
@@ -177,10 +191,12 @@ function withTwinsMerged(candidates: Candidate[]): Recommendation[] {
 }
 
 /** The best first. Closed series are ranked only if priced, and executors wider than their VM only as a last resort. */
-export function recommend(need: Need): Recommendation[] {
+export function rankSizes({ prices }: Market, clusterOn: (worker: VmSize) => Candidate | undefined): Recommendation[] {
   const candidates = VM_SIZES.filter(
-    (size) => !size.zookeeperOnly && (need.prices ? need.prices.has(size.name) : !isClosed(size)),
-  ).flatMap((size) => candidateFor(size, need) ?? []);
+    (size) => !size.zookeeperOnly && (prices ? prices.has(size.name) : !isClosed(size)),
+  ).flatMap((size) => clusterOn(size) ?? []);
   const sound = candidates.filter((candidate) => !hasWideExecutors(candidate));
   return withTwinsMerged(ranked(sound.length > 0 ? sound : candidates));
 }
+
+export const recommend = (need: Need): Recommendation[] => rankSizes(need, (worker) => candidateFor(worker, need));
