@@ -76,3 +76,10 @@ export function evidenceOf(all: AppReport[], load: Load, skippedLogs: number): E
     noLowering: recent.tooLittle !== undefined || unseen !== undefined,
   };
 }
+
+/** `thriftSlots` is set aside before the apps get their share, so what the servers hold says nothing of that share. */
+export function besideKeptSlots(all: AppReport[], { from, to }: Load, skippedLogs: number): Evidence {
+  const empty = { slots: 0, usage: [], slotSeconds: { held: 0, busy: 0 } };
+  const apps = all.map((app) => (app.role === "thrift" ? { ...app, ...empty } : app));
+  return evidenceOf(apps, loadOf(apps, { from, to }), skippedLogs);
+}

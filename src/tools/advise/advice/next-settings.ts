@@ -6,7 +6,7 @@ import { loadOf } from "../load";
 import type { Load, NextSettings, SettingChange } from "./advice";
 import { curedBy, expectedOf, regressionOf } from "./comparison";
 import { changesOf, type Draft, draftOf, settingsOf } from "./draft";
-import { type Evidence, evidenceOf, hasGaps, type Round, type Rule } from "./evidence";
+import { besideKeptSlots, type Evidence, evidenceOf, hasGaps, type Round, type Rule } from "./evidence";
 import { workerSize } from "./executor-shapes";
 import { blindSpots, ENOUGH, oldLogWarnings, reachWarnings } from "./recent-work";
 import { schedule } from "./schedule";
@@ -157,6 +157,26 @@ function heldBack(start: Draft, evidence: Evidence, hasStack: boolean, changes: 
     .map((change) => ({ topic: change.key, reason: `It would ${wouldBecome(change)}, but ${unseen}.` }));
 }
 
+const SIZED_BY_KIND =
+  "No size, worker count or queue is advised, because the replay that checks such advice gives every app the same " +
+  "share, and this stack sizes each kind on its own.";
+
+/** For a stack with `apps`. */
+function leftAsItIs(stack: Draft, apps: AppReport[]): ReturnType<typeof nextSettings> {
+  const unknown = { before: null, after: null };
+  return {
+    settings: settingsOf(stack, false),
+    changes: [],
+    undecided: [{ topic: "apps", reason: SIZED_BY_KIND }],
+    plan: stack.plan,
+    expected: { coreHours: unknown, runSeconds: unknown, basis: SIZED_BY_KIND },
+    warnings: reachWarnings(
+      apps.filter(({ role }) => role !== "thrift"),
+      stack.plan,
+    ),
+  };
+}
+
 /** `current` is a stack's arguments. Without it, the product's defaults are the starting point. */
 export function nextSettings(
   apps: AppReport[],
@@ -165,8 +185,11 @@ export function nextSettings(
   { skippedLogs = 0, now = load.to }: NextOptions = {},
 ): NextSettings & { warnings: string[] } {
   const start = draftOf(current ?? {});
+  if (start.plan.apps) return leftAsItIs(start, apps);
   const stack = current && start;
-  const evidence = evidenceOf(apps, load, skippedLogs);
+  const evidence = start.settings.thriftSlots
+    ? besideKeptSlots(apps, load, skippedLogs)
+    : evidenceOf(apps, load, skippedLogs);
   const hasStack = stack !== undefined;
   const hasApps = evidence.apps.length > 0;
   const { next, undecided } = hasApps ? applyRules(start, evidence, hasStack) : { next: start, undecided: [] };

@@ -2,6 +2,7 @@
 import { DAY_MS, duration, plural } from "../../../problems/wording";
 import type { Plan } from "../../../sizing/plan";
 import { keyOf, type PinName } from "../../../sizing/sized-keys";
+import { kindIn } from "../../check/job-kind";
 import type { AppReport } from "../app-report";
 import { byApp, clusterOf, countOf, nameOf } from "../app-sums";
 import { maxBy, said } from "../lists";
@@ -117,7 +118,12 @@ export function oldLogWarnings(apps: AppReport[], { apps: recent, span: [from] }
 
 // Apps that new defaults may not reach, or whose logs come from another kind of cluster.
 
-function ownSizes({ sizes }: AppReport, { executors, driver, sparkDefaults }: Plan): string[] {
+/** With `apps`, against the kind whose queue it ran in. */
+function ownSizes({ sizes, queue }: AppReport, plan: Plan): string[] {
+  const kind = kindIn(plan.apps, queue);
+  if (plan.apps && !kind) return [];
+  const { executors, driver } = kind ?? plan;
+  const sparkDefaults = { ...plan.sparkDefaults, ...kind?.sparkConf };
   const pairs: [PinName, number | undefined, number][] = [
     ["executorCores", sizes.executorCores, executors.cores],
     ["executorHeap", sizes.executorHeapMiB, executors.heapMiB],
@@ -131,10 +137,13 @@ function ownSizes({ sizes }: AppReport, { executors, driver, sparkDefaults }: Pl
 function withOwnSizes(apps: AppReport[], stack: Plan): string[] {
   const others = apps.filter((app) => ownSizes(app, stack).length > 0);
   if (others.length === 0) return [];
+  const [whose, effect] = stack.apps
+    ? ["their kind's", "did not set their kind's, which hdinsight-spark size --app NAME prints"]
+    : ["the stack's", "set their own, and then new defaults will not reach them"];
   return [
-    `${countOf(others)} ran with other sizes than the stack's, such as ${nameOf(others[0]!)} with its ` +
-      `${ownSizes(others[0]!, stack).join(", ")}. Either the stack has changed since, or they set their own, and ` +
-      "then new defaults will not reach them. To see what such a job gets, give its spark-submit line to hdinsight-spark check.",
+    `${countOf(others)} ran with other sizes than ${whose}, such as ${nameOf(others[0]!)} with its ` +
+      `${ownSizes(others[0]!, stack).join(", ")}. Either the stack has changed since, or they ${effect}. ` +
+      "To see what such a job gets, give its spark-submit line to hdinsight-spark check.",
   ];
 }
 

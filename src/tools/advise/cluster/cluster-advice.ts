@@ -58,7 +58,8 @@ function adviceCost(
     cost?.notes.push("The stack is off. These figures are for a month in which it runs.");
 
   const timeZone = next.autoscale && "timeZone" in next.autoscale ? next.autoscale.timeZone : "UTC";
-  const replayed = replayOf(apps)({ plan, autoscale: next.autoscale }).flatMap(({ work }) => work);
+  // The replay knows no kinds, and a stack with them gets no change that would move its work.
+  const replayed = plan.apps ? [] : replayOf(apps)({ plan, autoscale: next.autoscale }).flatMap(({ work }) => work);
   const logs = { apps, load, replayed, skippedLogs, hasStack: current !== undefined, now: Date.now() };
   const { off, ...idle } = idleHoursOf(logs, timeZone);
   const savingPerMonth = prices && off.length > 0 ? savingWhenOff(next, off, prices) : null;

@@ -1,11 +1,13 @@
 // Why an app got fewer executors than it asked for, as far as the stack and the other apps' logs can tell.
 import { firstFew, plural } from "../../../problems/wording";
+import type { Jvm } from "../../../sizing/jvm";
 import { clusterCapacity, queueNote, type SharedCluster } from "../../../sizing/packing";
 import type { Plan } from "../../../sizing/plan";
 import { containerMiB } from "../../../sizing/yarn";
+import { kindIn } from "../../check/job-kind";
 import type { AppReport, Finding } from "../app-report";
 import { MIB } from "../app-run";
-import { clusterOf, ownSlots } from "../app-sums";
+import { clusterOf, keptThriftSlots, ownSlots } from "../app-sums";
 import { sumBy } from "../lists";
 import { dataSize } from "./wording";
 
@@ -14,6 +16,29 @@ type Reason = Pick<Finding, "evidence" | "change">;
 const MOST_NAMED = 3;
 /** An app that held less than this share of the missing slots, on average, is not why they were missing. */
 const LEAST_SHARE = 0.1;
+const START_LARGER =
+  "Raise the smallest size of autoscale, or schedule more workers for the time at which the app starts.";
+
+/** On a stack with `apps`, it is the queue of the app's kind that limits it. */
+function tooLargeForItsKind(app: AppReport, asked: number, mib: number, got: number, plan: Plan): Reason | undefined {
+  const kind = kindIn(plan.apps, app.queue);
+  if (!kind) return undefined;
+  const { count, maxCount } = plan.workers;
+  const roomOn = (workers: number, am: Jvm): number =>
+    Math.max(0, Math.floor(((kind.queueMiB * workers) / count - am.containerMiB) / mib));
+  // An app that got more than the queue holds ran under another plan.
+  if (got > roomOn(maxCount, kind.clientAm)) return undefined;
+  const am = app.sizes.deployMode === "client" ? kind.clientAm : kind.driver;
+  const [atFirst, room] = [roomOn(count, am), Math.max(got, roomOn(maxCount, am))];
+  const holds = (most: number): string =>
+    `the queue of ${kind.name} holds only ${most} of its executors, which take ${dataSize(mib * MIB)} each.`;
+  if (room < asked) {
+    const change = `Submit it with the settings of its kind, or raise the slots or share of ${kind.name} in apps.`;
+    return { evidence: `Even with no other app, ${holds(room)}`, change };
+  }
+  if (atFirst >= asked || count === maxCount) return undefined;
+  return { evidence: `Until autoscale adds workers, ${holds(atFirst)}`, change: START_LARGER };
+}
 
 function tooLargeForTheStack(app: AppReport, asked: number, plan: Plan): Reason | undefined {
   const { executorHeapMiB, executorOverheadMiB = 0, executorExtraMiB = 0 } = app.sizes;
@@ -21,6 +46,9 @@ function tooLargeForTheStack(app: AppReport, asked: number, plan: Plan): Reason 
   const { yarn, workers } = plan;
   const mib = containerMiB(executorHeapMiB + executorOverheadMiB + executorExtraMiB, yarn);
   const got = Math.round((app.slots ?? 0) / (ownSlots(app) ?? 1));
+  if (plan.apps) return tooLargeForItsKind(app, asked, mib, got, plan);
+  // The plan has set such a server's executors aside already.
+  if (app.role === "thrift" && keptThriftSlots(plan) > 0) return undefined;
   // An app that got more than the empty workers hold ran on another cluster than the stack describes.
   if (mib > yarn.maxAllocationMiB || got > workers.maxCount * Math.floor(yarn.nodeMemoryMiB / mib)) return undefined;
   const alone = (count: number): SharedCluster => ({ yarn, workers: count, apps: 1, amMiB: plan.driver.containerMiB });
@@ -31,7 +59,7 @@ function tooLargeForTheStack(app: AppReport, asked: number, plan: Plan): Reason 
     if (atFirst >= asked || workers.count === workers.maxCount) return undefined;
     return {
       evidence: `Until autoscale adds workers, the stack's ${plural(workers.count, "worker")} can hold ${holds(atFirst)}.`,
-      change: "Raise the smallest size of autoscale, or schedule more workers for the time at which the app starts.",
+      change: START_LARGER,
     };
   }
   if (queueNote(alone(workers.maxCount), mib) === "") {
@@ -74,15 +102,33 @@ function crowdedOut(app: AppReport, asked: number, apps: AppReport[]): Reason | 
   };
 }
 
+/** A kind's queue keeps its apps from taking another kind's part. */
+function rivalsOf(app: AppReport, apps: AppReport[], plan: Plan | null): AppReport[] {
+  const kind = kindIn(plan?.apps, app.queue);
+  return kind ? apps.filter(({ queue }) => (kindIn(plan?.apps, queue) ?? kind) === kind) : apps;
+}
+
+/** `thriftSlots` fixes a server's executors, and a stack that also counts them in the servers' section is refused. */
+function withKeptSlots(app: AppReport, plan: Plan | null): AppReport {
+  if (app.role !== "thrift" || !plan || keptThriftSlots(plan) === 0) return app;
+  const change = "thriftSlots keeps these executors for queries. Lower it if the apps need the room more.";
+  return {
+    ...app,
+    findings: app.findings.map((each) => (each.kind === "idle-executors" ? { ...each, change } : each)),
+  };
+}
+
 /** Adds the reasons to each `fewer-executors` finding. Without a plan, only other apps can be named. */
 export function explainWithPlan(apps: AppReport[], plan: Plan | null): AppReport[] {
-  return apps.map((app) => {
+  return apps.map((report) => {
+    const app = withKeptSlots(report, plan);
     const asked = app.sizes.executors;
     const finding = app.findings.find(({ kind }) => kind === "fewer-executors");
     if (!finding || asked === undefined || app.runsOn !== "yarn") return app;
-    const reasons = [plan && tooLargeForTheStack(app, asked, plan), crowdedOut(app, asked, apps)].filter(
-      (reason) => !!reason,
-    );
+    const reasons = [
+      plan && tooLargeForTheStack(app, asked, plan),
+      crowdedOut(app, asked, rivalsOf(app, apps, plan)),
+    ].filter((reason) => !!reason);
     if (reasons.length === 0) return app;
     const evidence = [finding, ...reasons].map((each) => each.evidence).join(" ");
     const explained = { ...finding, evidence, change: reasons[0]!.change };

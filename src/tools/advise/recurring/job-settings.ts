@@ -9,6 +9,7 @@ import { QUEUE_KEY } from "../../../sizing/queue-tree";
 import { keyOf, type PinName } from "../../../sizing/sized-keys";
 import type { JobCheck } from "../../check/assess";
 import { checkJob, shapeOf } from "../../check/check-job";
+import { kindIn } from "../../check/job-kind";
 import { HEAP_STEP_MIB } from "../advice/executor-shapes";
 import { MOST_PARTITIONS } from "../advice/size-rules";
 import type { AppReport, FindingKind, Needs } from "../app-report";
@@ -235,6 +236,10 @@ function bestSettings(all: AppReport[], plan: Plan | null): JobSettings | string
 
 /** Or a sentence that says why there are none. A log may hold values that `check` refuses. */
 export function jobSettings(runs: AppReport[], plan: Plan | null): JobSettings | string {
+  if (plan?.apps) {
+    const name = kindIn(plan.apps, runs.at(-1)!.queue)?.name ?? "NAME";
+    return `Other sizes than its kind's can take room from other kinds. To print those, run hdinsight-spark size on the stack with --app ${name}.`;
+  }
   const problems: Problem[] = [];
   return collect(problems, () => bestSettings(runs, plan)) ?? `${problems[0]!.key} ${problems[0]!.message}`;
 }

@@ -1,9 +1,11 @@
 // The apps over time against the cluster's capacity: their slots above, and a bar for each below.
 import { plural } from "../../../problems/wording";
+import type { KindPlan } from "../../../sizing/kind-plans";
 import type { Plan } from "../../../sizing/plan";
 import type { AppReport } from "../app-report";
+import { keptThriftSlots } from "../app-sums";
 import type { ClusterAdvice } from "../cluster/cluster-advice";
-import { highest } from "../lists";
+import { highest, sumBy } from "../lists";
 import type { Span } from "../usage";
 import { ticksTo, type TimeAxis, timeAxis } from "./charts";
 import { type Markup, markup } from "./markup";
@@ -13,8 +15,12 @@ const [WIDTH, LEFT, RIGHT] = [960, 48, 920];
 const [TOP, SLOTS_BOTTOM, LANES_TOP] = [24, 174, 210];
 const MOST_LANES_HEIGHT = 200;
 
-const capacityOf = ({ expectedApps, slotsPerApp, executors }: Plan): number =>
-  (expectedApps * slotsPerApp * executors.maxCount) / executors.count;
+const capacityOf = (plan: Plan): number =>
+  keptThriftSlots(plan) +
+  sumBy<Pick<KindPlan, "count" | "slotsPerApp" | "executors">>(
+    plan.apps ?? [{ ...plan, count: plan.expectedApps }],
+    ({ count, slotsPerApp, executors }) => (count * slotsPerApp * executors.maxCount) / executors.count,
+  );
 
 /** The mean over each column of pixels. */
 function slotsByColumn(apps: AppReport[], { xOf }: TimeAxis, kind: "held" | "busy"): number[] {
@@ -100,6 +106,6 @@ export function timelineChart({ apps, load, plan: advised, currentPlan }: Cluste
   return markup`<svg viewBox="0 0 ${WIDTH} ${bottom + 40}" role="img" aria-label="Task slots and apps over time, against capacity">
 ${ticks}${breaks}${slotsPanel(apps, axis, plan, whose)}
 <text class="name" x="${LEFT}" y="${LANES_TOP - 6}">Apps</text><path class="grid" d="M${LEFT} ${bottom}H${RIGHT}"/>${bars}
-${limitLine(bottom - plan.expectedApps * laneHeight, `expectedApps: ${plan.expectedApps}`)}
+${limitLine(bottom - plan.expectedApps * laneHeight, `${plan.apps ? "apps" : "expectedApps"}: ${plan.expectedApps}`)}
 </svg>`;
 }
