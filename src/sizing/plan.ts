@@ -65,6 +65,8 @@ export interface Plan {
   yarnSite: Record<string, string>;
   /** What is set in the Thrift servers' own section. A plan that an earlier release stored has none. */
   thriftProperties?: BurstProperty[];
+  /** With `thriftSlots`: the task slots that the Thrift servers keep together. */
+  thriftSlots?: number;
   /** With `burstQueue`. */
   burst?: BurstPlan;
   /** With `apps`: each kind, by name. */
@@ -161,6 +163,7 @@ function planFor(
     sparkDefaults: section("spark-defaults"),
     yarnSite: section("yarn-site"),
     thriftProperties: thriftPropertiesOf(overrides, thriftRows),
+    ...(goal.thriftExecutors?.vcores && { thriftSlots: goal.thriftExecutors.vcores }),
     guide: followGuide(demand),
   };
 }

@@ -1,7 +1,5 @@
 // Groups of apps' reports, and figures read from them.
 import { plural, quote } from "../../problems/wording";
-import type { Plan } from "../../sizing/plan";
-import { keyOf, type PinName } from "../../sizing/sized-keys";
 import type { AppReport, FindingKind } from "./app-report";
 import { groupsOf, sumBy } from "./lists";
 
@@ -39,10 +37,4 @@ export function secondsAt(
 /** The task slots of each executor that the app asked for. */
 export function ownSlots({ sizes }: AppReport): number | undefined {
   return sizes.executorCores && Math.max(1, Math.floor(sizes.executorCores / sizes.taskCpus));
-}
-
-/** What `thriftSlots` keeps, or 0 without it. Where the user sets the executors' cores, each counts as one slot. */
-export function keptThriftSlots({ yarn, thriftProperties = [] }: Plan): number {
-  const planned = (name: PinName): string | undefined => thriftProperties.find(({ key }) => key === keyOf(name))?.value;
-  return yarn.thriftServers * Number(planned("executors") ?? 0) * Number(planned("executorCores") ?? 1);
 }

@@ -7,7 +7,7 @@ import { containerMiB } from "../../../sizing/yarn";
 import { kindIn } from "../../check/job-kind";
 import type { AppReport, Finding } from "../app-report";
 import { MIB } from "../app-run";
-import { clusterOf, keptThriftSlots, ownSlots } from "../app-sums";
+import { clusterOf, ownSlots } from "../app-sums";
 import { sumBy } from "../lists";
 import { dataSize } from "./wording";
 
@@ -48,7 +48,7 @@ function tooLargeForTheStack(app: AppReport, asked: number, plan: Plan): Reason 
   const got = Math.round((app.slots ?? 0) / (ownSlots(app) ?? 1));
   if (plan.apps) return tooLargeForItsKind(app, asked, mib, got, plan);
   // The plan has set such a server's executors aside already.
-  if (app.role === "thrift" && keptThriftSlots(plan) > 0) return undefined;
+  if (app.role === "thrift" && plan.thriftSlots) return undefined;
   // An app that got more than the empty workers hold ran on another cluster than the stack describes.
   if (mib > yarn.maxAllocationMiB || got > workers.maxCount * Math.floor(yarn.nodeMemoryMiB / mib)) return undefined;
   const alone = (count: number): SharedCluster => ({ yarn, workers: count, apps: 1, amMiB: plan.driver.containerMiB });
@@ -110,7 +110,7 @@ function rivalsOf(app: AppReport, apps: AppReport[], plan: Plan | null): AppRepo
 
 /** `thriftSlots` fixes a server's executors, and a stack that also counts them in the servers' section is refused. */
 function withKeptSlots(app: AppReport, plan: Plan | null): AppReport {
-  if (app.role !== "thrift" || !plan || keptThriftSlots(plan) === 0) return app;
+  if (app.role !== "thrift" || !plan?.thriftSlots) return app;
   const change = "thriftSlots keeps these executors for queries. Lower it if the apps need the room more.";
   return {
     ...app,

@@ -3,7 +3,6 @@ import { plural } from "../../../problems/wording";
 import type { KindPlan } from "../../../sizing/kind-plans";
 import type { Plan } from "../../../sizing/plan";
 import type { AppReport } from "../app-report";
-import { keptThriftSlots } from "../app-sums";
 import type { ClusterAdvice } from "../cluster/cluster-advice";
 import { highest, sumBy } from "../lists";
 import type { Span } from "../usage";
@@ -16,7 +15,7 @@ const [TOP, SLOTS_BOTTOM, LANES_TOP] = [24, 174, 210];
 const MOST_LANES_HEIGHT = 200;
 
 const capacityOf = (plan: Plan): number =>
-  keptThriftSlots(plan) +
+  (plan.thriftSlots ?? 0) +
   sumBy<Pick<KindPlan, "count" | "slotsPerApp" | "executors">>(
     plan.apps ?? [{ ...plan, count: plan.expectedApps }],
     ({ count, slotsPerApp, executors }) => (count * slotsPerApp * executors.maxCount) / executors.count,
