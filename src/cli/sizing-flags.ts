@@ -1,9 +1,12 @@
 // The sizing settings of a stack, as flags.
 import { isMap } from "../input/deferred";
 import { refuse, SettingsError } from "../problems/settings-error";
+import { firstFew, quote } from "../problems/wording";
 import { checkSettings, type ValidatedSettings } from "../settings/check-settings";
 import { AS_NOTED, SIZE_KEYS, tunesOnly } from "../settings/existing-cluster";
 import { flatten } from "../settings/values/sections";
+import type { KindPlan } from "../sizing/kind-plans";
+import type { Plan } from "../sizing/plan";
 import { argumentsOf } from "../stack/stack-config";
 import type { Call, Flag } from "./command-line";
 import { chosenStack, configWarningsOf } from "./stack-flags";
@@ -134,4 +137,20 @@ export function settingsFrom(
   // Flags alone describe no head nodes, logins or network to warn about.
   const warnings = stack ? [...configWarningsOf(stack), ...checked.warnings] : checked.plan.warnings;
   return { ...checked, warnings: [...notes, ...warnings], notes, stack: stack?.stack };
+}
+
+const MOST_KINDS_NAMED = 20;
+
+/** The kind that --app names. `plan` is the stack's, if there is one. */
+export function chosenKind(call: Call, plan: Plan | undefined): KindPlan | undefined {
+  const name = call.one("app");
+  if (name === undefined) return undefined;
+  const fault = (text: string): never => refuse("--app", `${quote(name)} ${text}`);
+  if (!plan) return fault("names a kind in a stack's apps, and no stack is given. Add --stack NAME, or leave it out.");
+  if (!plan.apps) return fault("names a kind, and the stack does not set apps. Leave it out.");
+  const names = plan.apps.map((kind) => kind.name);
+  return (
+    plan.apps.find((kind) => kind.name === name) ??
+    fault(`is not a kind in the stack's apps. Use one of: ${firstFew(names, MOST_KINDS_NAMED)}.`)
+  );
 }

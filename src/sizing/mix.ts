@@ -43,7 +43,7 @@ export function loadOf({ demand, executors, slackMiB = 0 }: SizedKind): Required
   return { ...load, ceilingMiB: memoryOf(load) + demand.yarn.stepMiB + slackMiB };
 }
 
-function thriftLoad({ yarn }: Demand): Load {
+export function thriftLoad({ yarn }: Pick<Demand, "yarn">): Load {
   const { thriftServers: apps, thriftAmMiB: amMiB, thriftExecutors = 0, thriftExecutorMiB = amMiB } = yarn;
   return { apps, amMiB, leastAmMiB: amMiB, executors: thriftExecutors / apps, executorMiB: thriftExecutorMiB };
 }

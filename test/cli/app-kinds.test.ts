@@ -20,11 +20,11 @@ describe.concurrent("kinds of app in the command", () => {
 
   test("size names the kinds for one that is not there", async () => {
     const { code, stderr } = await cli(["size", "--config", file, "--app", "nighty"]);
-    expect([code, stderr]).toEqual([1, expect.stringMatching(/--app: "nighty".*Did you mean nightly/)]);
+    expect([code, stderr]).toEqual([1, expect.stringMatching(/--app: "nighty".*clicks, nightly, notebooks/s)]);
   });
 
   test("size says that --app needs a stack with kinds", async () => {
-    expect((await cli(["size", "--app", "4"])).stderr).toMatch(/--app: "4" needs a stack that sets apps.*use --apps/s);
+    expect((await cli(["size", "--app", "4"])).stderr).toMatch(/--app: "4" names a kind.*Add --stack NAME/s);
   });
 
   test("compare has a line for each kind, and only the values that change", async () => {

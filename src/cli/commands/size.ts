@@ -6,30 +6,22 @@ import { planBlocks, seenByBurstJob, seenByKind } from "../../report/plan-text";
 import { FORMATS } from "../../report/spark-formats";
 import { choice, parseOrRefuse } from "../../settings/values/schemas";
 import { BURST_QUEUE } from "../../sizing/burst";
-import type { KindPlan } from "../../sizing/kind-plans";
 import type { Plan } from "../../sizing/plan";
 import type { Call, Command } from "../command-line";
-import { settingsFrom, SIZING_FLAGS } from "../sizing-flags";
+import { chosenKind, settingsFrom, SIZING_FLAGS } from "../sizing-flags";
 import { STACK_FLAGS } from "../stack-flags";
 
 const FORMAT_NAMES = Object.keys(FORMATS) as (keyof typeof FORMATS)[];
-
-function kindNamed({ apps }: Plan, name: string): KindPlan {
-  if (!apps)
-    refuse("--app", `${quote(name)} needs a stack that sets apps. Add --stack NAME. For a number of apps, use --apps.`);
-  const names = apps.map((kind) => kind.name);
-  return apps.find((kind) => kind.name === name) ?? apps[names.indexOf(parseOrRefuse("--app", choice(names), name))]!;
-}
 
 /** The cluster's plan, and the same as a job of the chosen kind, or in the chosen queue, sees it. */
 function plansFor(call: Call): { plan: Plan; forJob: Plan; warnings: string[] } {
   const queue = parseOrRefuse("--queue", choice(["default", BURST_QUEUE]).optional(), call.one("queue"));
   const asGiven = settingsFrom(call, SIZING_FLAGS);
-  const app = call.one("app");
-  if (app !== undefined) {
+  const kind = chosenKind(call, asGiven.stack ? asGiven.plan : undefined);
+  if (kind) {
     if (queue)
       refuse("--queue", `${quote(queue)} cannot stand beside --app, since a kind has its own queue. Remove it.`);
-    return { ...asGiven, forJob: seenByKind(asGiven.plan, kindNamed(asGiven.plan, app)) };
+    return { ...asGiven, forJob: seenByKind(asGiven.plan, kind) };
   }
   if (queue !== BURST_QUEUE) return { ...asGiven, forJob: asGiven.plan };
   const { plan, warnings } = settingsFrom(call, SIZING_FLAGS, { burstQueue: true });

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { isatty } from "node:tty";
 import type { Call, Command, Flag } from "../../cli/command-line";
-import { inFlagTerms, pairsOf, settingsFrom, SIZING_FLAGS } from "../../cli/sizing-flags";
+import { chosenKind, inFlagTerms, pairsOf, settingsFrom, SIZING_FLAGS } from "../../cli/sizing-flags";
 import { STACK_FLAGS } from "../../cli/stack-flags";
 import { readPropertiesFile } from "../../input/properties-file";
 import { readTextFile } from "../../input/text-file";
@@ -20,7 +20,7 @@ import { type PastedJob, straighten, unreadText } from "./formats/pasted-job";
 import { readJobs } from "./formats/read-job";
 import { LAUNCHER, readSubmitWords } from "./formats/spark-submit";
 import { jobBlocks } from "./job-report";
-import { asJobOfKind, chosenKind } from "./kind-flags";
+import { asJobOfKind } from "./kind-flags";
 
 const FLAGS = {
   vm: { setting: "workerVmSize", value: "SIZE", help: "An HDInsight cluster with workers of this size." },

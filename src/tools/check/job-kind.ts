@@ -3,6 +3,7 @@ import { plural } from "../../problems/wording";
 import { largest } from "../../sizing/binary-search";
 import type { Jvm } from "../../sizing/jvm";
 import type { KindPlan } from "../../sizing/kind-plans";
+import { thriftLoad } from "../../sizing/mix";
 import { alwaysFits, type Load, memoryOf } from "../../sizing/mix-packing";
 import type { YarnLimits } from "../../sizing/yarn";
 
@@ -57,19 +58,15 @@ export function fitsBesideKinds(setting: Setting, { am, executor }: Sizes, execu
   const isOwnAm = [own?.driver.containerMiB, own?.clientAm.containerMiB].includes(am.containerMiB);
   if (isOwnAm && executor.containerMiB === own!.executors.containerMiB) return true;
 
-  const fixed = (count: number, amMiB: number, each: number, executorMiB: number): Load => {
-    return { apps: count, amMiB, leastAmMiB: amMiB, executors: each, executorMiB };
-  };
-  const job = fixed(apps, am.containerMiB, executors, executor.containerMiB);
-  const { thriftServers, thriftAmMiB, thriftExecutors = 0, thriftExecutorMiB = thriftAmMiB } = yarn;
-  const thrift = fixed(thriftServers, thriftAmMiB, thriftExecutors / thriftServers, thriftExecutorMiB);
+  const [amMiB, executorMiB] = [am.containerMiB, executor.containerMiB];
+  const job: Load = { apps, amMiB, leastAmMiB: amMiB, executors, executorMiB };
   const others = mix.kinds.flatMap((kind) => {
     const load = loadOf(kind, workers / mix.workers);
     if (kind !== own) return [load];
     const rest = { ...load, apps: load.apps - apps, ceilingMiB: load.ceilingMiB - memoryOf(job) };
     return rest.apps > 0 && rest.ceilingMiB >= rest.leastAmMiB ? [rest] : [];
   });
-  return alwaysFits([job, thrift, ...others], { nodeMiB: yarn.nodeMemoryMiB, workers, maxWorkers: workers });
+  return alwaysFits([job, thriftLoad(setting), ...others], { nodeMiB: yarn.nodeMemoryMiB, workers, maxWorkers: workers });
 }
 
 interface Verdict {

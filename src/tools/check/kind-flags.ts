@@ -1,29 +1,14 @@
 // `check` on a stack with `apps`: the kind that --app or the job's queue names, and the settings that it brings.
 import type { Call } from "../../cli/command-line";
+import { chosenKind } from "../../cli/sizing-flags";
 import { refuse } from "../../problems/settings-error";
 import { firstFew, quote, shellWord } from "../../problems/wording";
-import type { KindPlan } from "../../sizing/kind-plans";
 import type { Plan } from "../../sizing/plan";
 import { QUEUE_KEY } from "../../sizing/queue-tree";
 import { kindIn } from "./job-kind";
 import { isUnread, queueNameOf } from "./job-queue";
 
-const MOST_KINDS_NAMED = 20;
 const MOST_KEYS_NAMED = 4;
-
-/** The kind that --app names. `plan` is the stack's, if there is one. */
-export function chosenKind(call: Call, plan: Plan | undefined): KindPlan | undefined {
-  const name = call.one("app");
-  if (name === undefined) return undefined;
-  const fault = (text: string): never => refuse("--app", `${quote(name)} ${text}`);
-  if (!plan) return fault("names a kind in a stack's apps, and no stack is given. Add --stack NAME, or leave it out.");
-  if (!plan.apps) return fault("names a kind, and the stack does not set apps. Leave it out.");
-  const names = plan.apps.map((kind) => kind.name);
-  return (
-    plan.apps.find((kind) => kind.name === name) ??
-    fault(`is not a kind in the stack's apps. Use one of: ${firstFew(names, MOST_KINDS_NAMED)}.`)
-  );
-}
 
 type Conf = Record<string, string>;
 
