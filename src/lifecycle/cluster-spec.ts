@@ -17,12 +17,13 @@ import {
   type SectionValues,
   sha256,
   type Tuned,
-  withBurstQueue,
+  withOurQueues,
 } from "../state/live-values";
 import type { RecordedSettings } from "../state/stack-state";
 import { clusterRequest, clusterTags } from "./cluster-request";
 import { databaseOf, databaseSections, metastorePasswords } from "./database-sections";
 import type { FileSystem, Foundation } from "./foundation";
+import { recordedKinds } from "./kind-changes";
 
 /** Stands for a value that a preview does not know yet. It equals no stored value, and so counts as a change. */
 export const UNKNOWN = "[not known yet]";
@@ -49,7 +50,7 @@ export interface ClusterSpec {
   lakeUrl: string;
   further: FileSystem<string>[];
   settings: RecordedSettings;
-  /** The values of `live`'s sections, as a report may show them. */
+  /** The values of `live`'s sections, as a report may show them, and the record of each kind of app. */
   shownValues: SectionValues;
 }
 
@@ -60,6 +61,11 @@ export function shownText(value: unknown): string {
   const entries = Object.entries(value).map(([key, item]) => `${key}: ${shownText(item)}`);
   return `{ ${entries.join(", ")} }`;
 }
+
+export const shownValuesOf = (checked: ValidatedSettings, sections: Sections): SectionValues => ({
+  ...resolved(withOurQueues(sections, burstQueueValues(checked)), shownText),
+  ...recordedKinds(checked.plan),
+});
 
 /** What can change on a running cluster, and the part of it that a create request carries. */
 export function liveParts(
@@ -139,6 +145,6 @@ export function clusterSpec(checked: ValidatedSettings, foundation: Foundation, 
     further,
     // The region in force may come from the provider.
     settings: recordedSettings({ ...settings, ...(location && { location }) }, resolve),
-    shownValues: resolved(withBurstQueue(live.sections, burstQueueValues(checked)), shownText),
+    shownValues: shownValuesOf(checked, live.sections),
   };
 }

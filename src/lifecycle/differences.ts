@@ -2,12 +2,14 @@
 import { MASK } from "../input/deferred";
 import { burstQueueProperties } from "../settings/burst-values";
 import { defaultSettings, type SettingKey, SETTINGS, type Settings } from "../settings/parse-settings";
+import { isForKinds } from "../settings/queue-merge";
 import { sectionKind } from "../settings/section-names";
 import { THRIFT_SECTION } from "../sizing/properties";
 import { pinNameOf } from "../sizing/sized-keys";
-import { changedKeys, QUEUES, type SectionValues, type Tuned, withBurstQueue } from "../state/live-values";
+import { changedKeys, QUEUES, type SectionValues, type Tuned, withOurQueues } from "../state/live-values";
 import type { RecordedSettings } from "../state/stack-state";
 import { type ClusterSpec, settingDigest, shownText } from "./cluster-spec";
+import { changedKinds } from "./kind-changes";
 
 export interface ChangedSetting {
   key: SettingKey;
@@ -16,7 +18,7 @@ export interface ChangedSetting {
 }
 
 export interface ChangedValue {
-  /** Under its name without a major version. */
+  /** Under its name without a major version. Or `apps`, with a kind's name as the key. */
   section: string;
   key: string;
   from: string;
@@ -74,9 +76,9 @@ export function changedValues(
     Object.keys(values).map((key) => ({ section, key, reason: "The metastore's password." })),
   );
   const properties = [...passwords, ...queueProperties, ...thriftProperties, ...checked.plan.properties];
-  const before = withBurstQueue(live.sections, live.burstQueue);
-  const changed = changedKeys(before, withBurstQueue(wanted.live.sections, wanted.live.burstQueue));
-  return Object.entries(changed).flatMap(([section, keys]) =>
+  const before = withOurQueues(live.sections, live.burstQueue);
+  const changed = changedKeys(before, withOurQueues(wanted.live.sections, wanted.live.burstQueue));
+  const values = Object.entries(changed).flatMap(([section, keys]) =>
     keys.sort().map((key) => {
       const [kind, value] = [sectionKind(section), before[section]?.[key]];
       const isPassword = wanted.passwords[section]?.[key] !== undefined;
@@ -91,4 +93,10 @@ export function changedValues(
       return { section, key, from, to: to ?? "not set", reason: derived?.reason ?? otherwise };
     }),
   );
+  const [old, next] = [live.burstQueue, wanted.live.burstQueue];
+  const kinds = changedKinds(isForKinds(old) ? shownBefore : {}, checked.plan, changed[QUEUES] ?? []);
+  // The kinds' lines stand for the many values of their queues.
+  const isFolded = ({ section, key }: ChangedValue): boolean =>
+    section === QUEUES && kinds.length > 0 && isForKinds([next, old].find((ours) => ours && key in ours));
+  return [...kinds, ...values.filter((value) => !isFolded(value))];
 }

@@ -11,12 +11,13 @@ import {
   QUEUES,
   type SectionValues,
   type Tuned,
-  withBurstQueue,
+  withOurQueues,
 } from "../state/live-values";
 import type { Deployment } from "../state/stack-state";
-import { type ClusterSpec, recordedSettings, shownText } from "./cluster-spec";
+import { type ClusterSpec, recordedSettings, shownValuesOf } from "./cluster-spec";
 import { changedSettings, type ChangedValue, changedValues } from "./differences";
-import { burstActions, retune } from "./in-place-actions";
+import { queueActions, retune } from "./in-place-actions";
+import { KINDS } from "./kind-changes";
 import { type Change, changeOf } from "./plan-change";
 import { keysToPutInForce } from "./restart-effect";
 
@@ -30,7 +31,7 @@ export function tuningSpec(checked: ValidatedSettings, resolve: Resolver): Tunin
     checked,
     live: { sections: resolved(sections, resolve), burstQueue },
     settings: recordedSettings({ ...checked.settings, notedSize: undefined }, resolve),
-    shownValues: resolved(withBurstQueue(sections, burstQueue), shownText),
+    shownValues: shownValuesOf(checked, sections),
   };
 }
 
@@ -40,7 +41,7 @@ interface TunedSoFar {
   /** Those of the journal's keys whose run did not finish. `up` writes them again, and restarts what reads them. */
   interrupted?: ChangedKeys;
   deployment?: Deployment;
-  /** What Ambari has now, without the burst queue. Absent where the cluster is not asked. */
+  /** What Ambari has now, without our queues. Absent where the cluster is not asked. */
   actual?: SectionValues;
 }
 
@@ -51,9 +52,10 @@ function besideActual(
   value: ChangedValue,
 ): ChangedValue {
   const { section, key } = value;
+  if (section === KINDS) return value;
   if (!actual) return journal ? value : { ...value, from: "as on the cluster" };
-  const now = withBurstQueue(actual, journal?.burstQueue)[section]?.[key];
-  const planned = withBurstQueue(wanted.live.sections, wanted.live.burstQueue)[section]?.[key];
+  const now = withOurQueues(actual, journal?.burstQueue)[section]?.[key];
+  const planned = withOurQueues(wanted.live.sections, wanted.live.burstQueue)[section]?.[key];
   // Ambari gives a reference in place of a password, which says nothing of its value.
   const [ours, isHidden] = [journal?.sections[section]?.[key], now?.startsWith("SECRET:") ?? false];
   const isOurs = ours !== undefined && (isHidden || now === ours);
@@ -80,6 +82,6 @@ export function planTuning(soFar: TunedSoFar, wanted: TuningSpec): Change {
     ([name]) =>
       name === QUEUES || name in interrupted || values.some(({ section, stays }) => section === name && !stays),
   );
-  const actions = [...retune(settings, Object.fromEntries(changed)), ...burstActions(journal, wanted.live)];
+  const actions = [...retune(settings, Object.fromEntries(changed)), ...queueActions(journal, wanted.live)];
   return changeOf({ settings, values }, actions);
 }

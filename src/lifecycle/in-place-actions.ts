@@ -1,6 +1,7 @@
 // What `pulumi up` does to a cluster that it keeps. There is an action for each concern that its reconcilers will apply.
 import { plural, quote } from "../problems/wording";
 import { SETTINGS } from "../settings/parse-settings";
+import { addedQueues, droppedQueues, isForKinds, queuesText, settingOf } from "../settings/queue-merge";
 import { ambariTierFor } from "../sizing/ambari-tiers";
 import {
   type Capacity,
@@ -15,6 +16,7 @@ import {
 } from "../state/live-values";
 import type { ClusterSpec } from "./cluster-spec";
 import type { Action, ChangedSetting } from "./differences";
+import { KINDS } from "./kind-changes";
 import { type Lifecycle, retunes } from "./lifecycle";
 import { keysToPutInForce, restartEffect } from "./restart-effect";
 import { restartedServers } from "./section-readers";
@@ -71,9 +73,22 @@ function resize(old: Capacity, next: Capacity): Action[] {
   return [{ kind: "shrink", text, warning: `${key}: the cluster shrinks. ${risks.join(" ")}` }];
 }
 
-export function burstActions(live: Tuned, wanted: Tuned): Action[] {
-  if (!live.burstQueue === !wanted.burstQueue) return [];
-  return [update(wanted.burstQueue ? BURST_ON : BURST_OFF)];
+export function queueActions({ burstQueue: old }: Tuned, { burstQueue: next }: Tuned): Action[] {
+  const [was, is] = [settingOf(old), settingOf(next)];
+  const texts = was === "burstQueue" && is !== was ? [BURST_OFF] : [];
+  const gone = isForKinds(old) ? droppedQueues(old, next) : [];
+  if (gone.length > 0)
+    texts.push(
+      `Removes the ${queuesText(gone)} of apps. If an app runs or waits there, the update stops with nothing changed.`,
+    );
+  if (was === "apps" && is !== was) texts.push("Puts back the queues that the cluster had before apps.");
+  const added = isForKinds(next) ? addedQueues(next).filter((queue) => !addedQueues(old).includes(queue)) : [];
+  if (added.length > 0)
+    texts.push(
+      `Adds the ${queuesText(added)} for apps. If a queue was made in Ambari, the update stops with nothing changed.`,
+    );
+  if (is === "burstQueue" && was !== is) texts.push(BURST_ON);
+  return texts.map(update);
 }
 
 export function retune(settings: ChangedSetting[], changed: ChangedKeys, shrinks = false): Action[] {
@@ -113,7 +128,7 @@ export function inPlaceActions(lifecycle: Lifecycle, spec: ClusterSpec): Action[
   const capacity = resize(live.capacity, wanted.capacity);
   const tuned = holdsValues ? { ...wanted, sections: live.sections } : wanted;
   const held =
-    `This release of hdinsight-spark works out other values for ${values.map(({ key }) => key).join(", ")}. Since onSettingsChange is ` +
+    `This release of hdinsight-spark works out other values for ${values.flatMap(({ section, key }) => (section === KINDS ? [] : key)).join(", ")}. Since onSettingsChange is ` +
     "replace, the cluster is kept as it is, and gets the new values when it is next replaced.";
   return [
     ...dueConcerns(live, tuned).flatMap((concern) => concernActions(concern, live, wanted)),
@@ -122,7 +137,7 @@ export function inPlaceActions(lifecycle: Lifecycle, spec: ClusterSpec): Action[
     ...capacity,
     ...retune(settings, keysToPutInForce(live, tuned), capacity[0]?.kind === "shrink"),
     ...(live.unfinished.includes("sections") ? [{ kind: "write", text: UNFINISHED_VALUES } as const] : []),
-    ...burstActions(live, wanted),
+    ...queueActions(live, wanted),
     ...(holdsValues ? [{ kind: "hold", text: held } as const] : []),
   ];
 }

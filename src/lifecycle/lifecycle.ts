@@ -13,6 +13,7 @@ import { awaitsSuccessor, type ClusterStatus, clusterStatus, type Found, lastCre
 import { type Deletion, deletionFor } from "./deletion";
 import { type ChangedSetting, changedSettings, type ChangedValue, changedValues } from "./differences";
 import { KEPT_NAMES } from "./foundation";
+import { KINDS } from "./kind-changes";
 import { nextNaming } from "./section-naming";
 
 /** What is known to be on the last cluster, and how the wanted one differs from it. */
@@ -63,11 +64,11 @@ export function changedKeysOf(changes: ChangedSetting[], settings: Settings): Se
   return changes.map(({ key }) => key).filter((key) => !isKept(key));
 }
 
-/** Only Ambari can write the burst queue, so a new cluster would not spare us that. */
+/** Only Ambari can write our queues, so a new cluster would not spare us that. */
 function needsRetune({ values, live }: Comparison, { live: wanted }: ClusterSpec): boolean {
-  const isBurstValue = ({ section, key }: ChangedValue): boolean =>
-    section === QUEUES || PREEMPTION_PROPERTIES.some(([own]) => own === key);
-  return values.some((value) => !(live?.burstQueue || wanted.burstQueue) || !isBurstValue(value));
+  const isQueueValue = ({ section, key }: ChangedValue): boolean =>
+    section === QUEUES || section === KINDS || PREEMPTION_PROPERTIES.some(([own]) => own === key);
+  return values.some((value) => !(live?.burstQueue || wanted.burstQueue) || !isQueueValue(value));
 }
 
 /** Whether a setting changes values in Ambari. */
@@ -196,8 +197,8 @@ function kept(
 ): Outcome {
   const { settings } = wanted.checked;
   const { live } = compared;
-  const switchesBurstQueue = !live?.burstQueue !== !wanted.live.burstQueue;
-  const holdsValues = settings.onSettingsChange === "replace" && !switchesBurstQueue && needsRetune(compared, wanted);
+  const switchesQueues = !live?.burstQueue !== !wanted.live.burstQueue;
+  const holdsValues = settings.onSettingsChange === "replace" && !switchesQueues && needsRetune(compared, wanted);
   const refusals: Problem[] = [];
   // The new workers would come without their values. Only a stack with no record of its settings gets here.
   if (holdsValues && !same(live?.capacity, wanted.live.capacity))

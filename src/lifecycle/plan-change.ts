@@ -75,7 +75,7 @@ function clusterActions(lifecycle: Lifecycle, wanted: ClusterSpec): Action[] {
     const text = `Deletes the cluster, and creates a new one. The downtime is ${CREATION_TIME}.`;
     return [...beforeDeletion(lifecycle), { kind: "replace", text, warning: replacementRisk(lifecycle, settings) }];
   }
-  const queue = "Then adds the burst queue through Ambari, and YARN reloads its queues. No server restarts.";
+  const queue = `Then adds ${settings.apps ? "the queues of apps" : "the burst queue"} through Ambari, and YARN reloads its queues. No server restarts.`;
   const text = `Creates the cluster, in ${CREATION_TIME}. It is billed until pulumi destroy, or running: false.`;
   return [{ kind: "create", text }, ...(wanted.live.burstQueue ? [{ kind: "write", text: queue } as const] : [])];
 }

@@ -1,5 +1,5 @@
 // What writing some sections does to a running cluster, in plain words. It makes no call, so previews can use it.
-import { QUEUE_LIST } from "../settings/queue-merge";
+import { droppedQueues, QUEUE_LIST } from "../settings/queue-merge";
 import { changesForRestart, isQueueList, shapesTree } from "../sizing/queue-faults";
 import { AUTO_CREATE, keyAt, PRESET_QUEUES, queuesFrom } from "../sizing/queue-tree";
 import {
@@ -8,7 +8,7 @@ import {
   QUEUES,
   type SectionValues,
   type Tuned,
-  withBurstQueue,
+  withOurQueues,
 } from "../state/live-values";
 import { isReader, readersOf, refreshesQueues, restartedServers } from "./section-readers";
 
@@ -33,14 +33,14 @@ export function keysToPutInForce(
   next: Tuned & { noted?: { configurations?: SectionValues } },
 ): ChangedKeys {
   const changed = changedKeys(
-    withBurstQueue(old.sections, old.burstQueue),
-    withBurstQueue(next.sections, next.burstQueue),
+    withOurQueues(old.sections, old.burstQueue),
+    withOurQueues(next.sections, next.burstQueue),
   );
   if (!changed[QUEUES]) return changed;
   const found = next.noted?.configurations?.[QUEUES] ?? PRESET_QUEUES;
   const after = { ...found, ...next.sections[QUEUES] };
   const needed = changesForRestart({ ...found, ...old.sections[QUEUES] }, after).flatMap(({ keys }) => keys);
-  if (old.burstQueue && !next.burstQueue) needed.push(QUEUE_LIST);
+  if (droppedQueues(old.burstQueue, next.burstQueue).length > 0) needed.push(QUEUE_LIST);
   const known = queuesFrom(after, "root").flatMap((path) => [keyAt(path, "queues"), keyAt(path, AUTO_CREATE)]);
   const mayRestart = (key: string): boolean => needed.includes(key) || !known.includes(key);
   return { ...changed, [QUEUES]: changed[QUEUES].filter((key) => !shapesTree(key) || mayRestart(key)) };

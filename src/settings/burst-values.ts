@@ -1,4 +1,4 @@
-// The burst queue's values for a stack: the plan's, merged with HDInsight's queues and those under `configurations`.
+// The values of the burst queue, or of the queues of `apps`: the plan's, merged with the queues that the stack knows of.
 import { childKey, isDeferred, shown } from "../input/deferred";
 import { refuse } from "../problems/settings-error";
 import { quote } from "../problems/wording";
@@ -6,7 +6,7 @@ import { type BurstProperty, valuesOf } from "../sizing/burst";
 import type { Plan } from "../sizing/plan";
 import { BURST_QUEUE, PRESET_QUEUES } from "../sizing/queue-tree";
 import type { Settings } from "./parse-settings";
-import { burstEdits, QUEUE_LIST, QueueConflict, queueKey, type QueueValues, sameQueueValue } from "./queue-merge";
+import { QUEUE_LIST, QueueConflict, queueEdits, queueKey, type QueueValues, sameQueueValue } from "./queue-merge";
 
 const SECTION = "capacity-scheduler";
 
@@ -20,22 +20,23 @@ interface Planned {
 
 const sourceOf = (key: string): string => childKey(`configurations.${SECTION}`, key);
 
-function editsFor({ configurations, notedSize }: Settings, planned: QueueValues): QueueValues {
+function editsFor({ apps, configurations, notedSize }: Settings, planned: QueueValues): QueueValues {
   const overrides = Object.entries(configurations[SECTION] ?? {});
   for (const [key, value] of overrides) {
     if (!(key in planned) || DESCRIBES_OWN_QUEUES.test(key) || sameQueueValue(key, shown(value), planned[key]))
       continue;
-    const fault = `is ${quote(shown(value))}, and burstQueue needs ${planned[key]}.`;
-    refuse(sourceOf(key), `${fault} Remove it, or set burstQueue to false.`);
+    const fault = `is ${quote(shown(value))}, and ${apps ? "apps" : "burstQueue"} needs ${planned[key]}.`;
+    refuse(sourceOf(key), `${fault} ${apps ? "Remove it." : "Remove it, or set burstQueue to false."}`);
   }
   // Queues that cannot be read here are merged on the cluster alone.
   if (overrides.some(([key, value]) => isDeferred(value) && key.includes(".root."))) return planned;
   const own = Object.fromEntries(overrides.map(([key, value]) => [key, shown(value)]));
   try {
-    return burstEdits({ ...(notedSize?.configurations?.[SECTION] ?? PRESET_QUEUES), ...own }, planned);
+    return queueEdits({ ...(notedSize?.configurations?.[SECTION] ?? PRESET_QUEUES), ...own }, planned);
   } catch (error) {
-    if (error instanceof QueueConflict) refuse(sourceOf(error.key), error.fault);
-    throw error;
+    if (!(error instanceof QueueConflict)) throw error;
+    if (apps && !(error.key in own)) refuse("apps", `${error.key} in the cluster's ${SECTION} ${error.fault}`);
+    return refuse(sourceOf(error.key), error.fault);
   }
 }
 
@@ -48,10 +49,10 @@ function mergedReason(key: string): string {
   return "Preemption is for the burst queue, and takes nothing from your own.";
 }
 
-/** Empty without `burstQueue`. It refuses overrides that conflict with the queue. */
+/** Empty without `burstQueue` and `apps`. It refuses overrides and noted queues that conflict with ours. */
 export function burstQueueProperties({ settings, plan }: Planned): BurstProperty[] {
-  if (!plan.burst) return [];
-  const derived = plan.burst.queueProperties;
+  const derived = plan.burst?.queueProperties ?? plan.queueProperties;
+  if (!derived) return [];
   return Object.entries(editsFor(settings, valuesOf(derived)))
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .map(([key, value]) => {
@@ -61,5 +62,6 @@ export function burstQueueProperties({ settings, plan }: Planned): BurstProperty
 }
 
 export function burstQueueValues(planned: Planned): QueueValues | undefined {
-  return planned.plan.burst && valuesOf(burstQueueProperties(planned));
+  const properties = burstQueueProperties(planned);
+  return properties.length > 0 ? valuesOf(properties) : undefined;
 }

@@ -184,9 +184,9 @@ export function combinationWarnings(settings: Settings): string[] {
       "With onSettingsChange set to replace, each change of settings also needs a new, empty ambariDatabase.",
     );
   }
-  if (settings.burstQueue && onSettingsChange === "replace") {
+  if ((settings.burstQueue || settings.apps) && onSettingsChange === "replace") {
     warnings.push(
-      "burstQueue is written through Ambari, also with onSettingsChange set to replace. Deploy from a machine that reaches it.",
+      `${settings.apps ? "The queues of apps are" : "burstQueue is"} written through Ambari, also with onSettingsChange set to replace. Deploy from a machine that reaches it.`,
     );
   }
   return warnings;

@@ -1,20 +1,24 @@
-// Adds the burst queue to whatever queues a cluster has, and takes it out again.
-import { quote } from "../problems/wording";
-import { BURST_QUEUE, itemsIn, keyAt, lineOf, SCHEDULER } from "../sizing/queue-tree";
+// Adds our queues to those that a cluster has, and takes them out again. Ours are the burst queue, or those of `apps`.
+import { firstFew, quote } from "../problems/wording";
+import { BURST_QUEUE, itemsIn, keyAt, lineOf, queuesFrom, SCHEDULER, THRIFT_QUEUE } from "../sizing/queue-tree";
 
 /** The keys of `capacity-scheduler`. */
 export type QueueValues = Record<string, string>;
 
-/** For each key that the burst queue changed: the value that we found, and those that we left. */
+/** For each key that we changed: the value that we found, and those that we left. */
 type QueueEdits = Map<string, { found: string | undefined; left: (string | undefined)[] }>;
 
-/** Queues that the burst queue cannot be added to, or taken from. */
+/** The setting that asks for our queues. A stack has at most one of the two. */
+type QueueSetting = "burstQueue" | "apps";
+
+/** Queues that ours cannot be added to, or taken from. */
 export class QueueConflict extends Error {
   constructor(
     readonly key: string,
     readonly fault: string,
+    setting: QueueSetting = "burstQueue",
   ) {
-    super(`burstQueue: ${key} in capacity-scheduler ${fault}`);
+    super(`${setting}: ${key} in capacity-scheduler ${fault}`);
   }
 }
 
@@ -23,13 +27,58 @@ export const QUEUE_LIST = keyAt("root", "queues");
 export const queueKey = (queue: string, name: string): string => keyAt(`root.${queue}`, name);
 const capacityKey = (queue: string): string => queueKey(queue, "capacity");
 
-export const listsBurst = (values: QueueValues = {}): boolean => itemsIn(values[QUEUE_LIST]).includes(BURST_QUEUE);
+const HDINSIGHTS = [DEFAULT, THRIFT_QUEUE];
+const MOST_QUEUES_NAMED = 10;
 
-/** Whether the queue named burst has, in `values`, all that it has in `ours`. */
-export const hasSameBurstQueue = (values: QueueValues, ours: QueueValues): boolean =>
-  Object.keys(ours).every(
-    (key) => !key.startsWith(queueKey(BURST_QUEUE, "")) || sameQueueValue(key, values[key], ours[key]),
-  );
+export const listedQueues = (values: QueueValues = {}): string[] => itemsIn(values[QUEUE_LIST]);
+
+/**
+ * Whether our values are for `apps`. Here and below, `ours` is what a plan sets, or a whole section that we wrote. No
+ * kind may be named burst, and the kinds' queues stand beside HDInsight's two and no others.
+ */
+export const isForKinds = (ours?: QueueValues): boolean => !!ours && !listedQueues(ours).includes(BURST_QUEUE);
+
+export const settingOf = (ours?: QueueValues): QueueSetting | undefined =>
+  ours && (isForKinds(ours) ? "apps" : "burstQueue");
+
+export function addedQueues(ours?: QueueValues): string[] {
+  if (!ours) return [];
+  return isForKinds(ours) ? listedQueues(ours).filter((queue) => !HDINSIGHTS.includes(queue)) : [BURST_QUEUE];
+}
+
+/** YARN lets go of these only at a restart. */
+export const droppedQueues = (old?: QueueValues, next?: QueueValues): string[] =>
+  addedQueues(old).filter((queue) => !addedQueues(next).includes(queue));
+
+/** To follow "the". */
+export const queuesText = (queues: string[]): string =>
+  `${queues.length === 1 ? "queue" : "queues"} ${firstFew(queues, MOST_QUEUES_NAMED)}`;
+
+export const isKeyOf = (queues: string[], key: string): boolean =>
+  queues.some((queue) => key.startsWith(queueKey(queue, "")));
+
+/** Whether the queues that we added have, in `values`, all that they have in `ours`. */
+export function hasSameQueues(values: QueueValues, ours: QueueValues): boolean {
+  const added = addedQueues(ours);
+  return Object.keys(ours).every((key) => !isKeyOf(added, key) || sameQueueValue(key, values[key], ours[key]));
+}
+
+/** The kinds' values, with further queues that take no app and no capacity. */
+export function withStopped(planned: QueueValues, queues: string[]): QueueValues {
+  const stopped = { ...planned, [QUEUE_LIST]: [...listedQueues(planned), ...queues].join() };
+  for (const queue of queues)
+    Object.assign(stopped, { [capacityKey(queue)]: "0", [queueKey(queue, "state")]: "STOPPED" });
+  return stopped;
+}
+
+/** Has each conflict name the setting that is the cause. */
+function onBehalfOf<T>(ours: QueueValues, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof QueueConflict ? new QueueConflict(error.key, error.fault, settingOf(ours)) : error;
+  }
+}
 
 /** Ambari's queue pages write numbers and lists back in a form of their own. */
 export function sameQueueValue(key: string, a: string | undefined, b: string | undefined): boolean {
@@ -113,8 +162,15 @@ function protection(own: QueueValues, planned: QueueValues, queue: string): Queu
   };
 }
 
-/** The keys to write over a cluster's own queues. In none of them may a user take less than before. */
-export function burstEdits(own: QueueValues, planned: QueueValues): QueueValues {
+function refuseLowMaximums(merged: QueueValues): void {
+  for (const queue of listedQueues(merged).filter((name) => capacityOf(merged, name) > maximumOf(merged, name))) {
+    const [key, needed] = [queueKey(queue, "maximum-capacity"), capacityOf(merged, queue)];
+    throw new QueueConflict(key, `is ${merged[key]}, and the queue needs a capacity of ${needed}. Raise it to that.`);
+  }
+}
+
+/** In none of the cluster's own queues may a user take less than before. */
+function burstEdits(own: QueueValues, planned: QueueValues): QueueValues {
   refuseUnfitQueues(own);
   const queues = [...itemsIn(own[QUEUE_LIST]), BURST_QUEUE];
   const absent = itemsIn(planned[QUEUE_LIST]).filter((queue) => !queues.includes(queue));
@@ -127,10 +183,7 @@ export function burstEdits(own: QueueValues, planned: QueueValues): QueueValues 
   for (const queue of foreign) Object.assign(edits, protection(own, planned, queue));
 
   const merged = { ...own, ...edits };
-  for (const queue of queues.filter((name) => capacityOf(merged, name) > maximumOf(merged, name))) {
-    const [key, needed] = [queueKey(queue, "maximum-capacity"), capacityOf(merged, queue)];
-    throw new QueueConflict(key, `is ${merged[key]}, and the queue needs a capacity of ${needed}. Raise it to that.`);
-  }
+  refuseLowMaximums(merged);
   for (const leaf of queues.flatMap((queue) => leavesOf(merged, queue))) {
     const room = Math.max(userRoom(own, leaf), userRoom({ ...own, ...planned }, leaf));
     const capacity = absoluteCapacity(merged, leaf);
@@ -139,6 +192,30 @@ export function burstEdits(own: QueueValues, planned: QueueValues): QueueValues 
   }
   return edits;
 }
+
+/** The kinds share out the whole cluster, so their values are written as they are, or not at all. */
+function kindEdits(own: QueueValues, planned: QueueValues): QueueValues {
+  const paths = queuesFrom(own, "root").map((path) => path.replace(/^root\.?/, ""));
+  const others = paths.filter((path) => path && !HDINSIGHTS.includes(path));
+  const instead = "or use expectedApps in place of apps.";
+  if (others.length > 0) {
+    const list = keyAt(`root.${others[0]!}`.replace(/\.[^.]*$/, ""), "queues");
+    const fault = `has the ${queuesText(others)}, which apps did not make and has no room for.`;
+    throw new QueueConflict(list, `${fault} Keep only ${HDINSIGHTS.join(" and ")}, ${instead}`);
+  }
+  for (const queue of HDINSIGHTS) {
+    if (!paths.includes(queue))
+      throw new QueueConflict(QUEUE_LIST, `lacks the queue ${queue}. Put it back, ${instead}`);
+    // A capacity that cannot be read could not be put back.
+    capacityOf(own, queue);
+  }
+  refuseLowMaximums({ ...own, ...planned });
+  return planned;
+}
+
+/** The keys to write over a cluster's own queues. */
+export const queueEdits = (own: QueueValues, planned: QueueValues): QueueValues =>
+  onBehalfOf(planned, () => (isForKinds(planned) ? kindEdits : burstEdits)(own, planned));
 
 /** Gives `default` what the others leave. If that is nothing, those that got their old capacity back share with it. */
 function balance(own: QueueValues, edits: QueueEdits): void {
@@ -157,24 +234,28 @@ function balance(own: QueueValues, edits: QueueEdits): void {
 }
 
 /** The cluster's own queues: what we changed goes back, and what somebody has added or edited since then stays. */
-export function withoutBurst(current: QueueValues, edits: QueueEdits): QueueValues {
-  const own = { ...current };
+export function ownQueuesIn(current: QueueValues, edits: QueueEdits, ours: QueueValues): QueueValues {
+  const [own, added] = [{ ...current }, addedQueues(ours)];
   for (const [key, { found, left }] of edits) {
-    const isOurs = key.startsWith(queueKey(BURST_QUEUE, "")) || sameQueueValue(key, current[key], left.at(-1));
+    const isOurs = isKeyOf(added, key) || sameQueueValue(key, current[key], left.at(-1));
     if (!isOurs || key === QUEUE_LIST) continue;
     if (found === undefined) delete own[key];
     else own[key] = found;
   }
-  const list = itemsIn(current[QUEUE_LIST]).filter((queue) => queue !== BURST_QUEUE);
+  const list = listedQueues(current).filter((queue) => !added.includes(queue));
   const found = edits.get(QUEUE_LIST)?.found;
   own[QUEUE_LIST] = sameQueueValue(QUEUE_LIST, found, list.join()) ? found! : list.join();
-  balance(own, edits);
+  onBehalfOf(ours, () => balance(own, edits));
   return own;
 }
 
 /** A ResourceManager does not start with a mapping to a queue that is not there. */
-export function refuseMappingsToBurst(own: QueueValues): void {
+export function refuseMappingsTo(queues: string[], own: QueueValues): void {
   const key = `${SCHEDULER}.queue-mappings`;
-  const mapping = itemsIn(own[key]).find((rule) => rule.split(/[:.]/).at(-1)!.trim() === BURST_QUEUE);
-  if (mapping) throw new QueueConflict(key, `has ${quote(mapping)}, which needs the queue. Remove that mapping first.`);
+  for (const queue of queues) {
+    const mapping = itemsIn(own[key]).find((rule) => rule.split(/[:.]/).at(-1)!.trim() === queue);
+    if (!mapping) continue;
+    const fault = `has ${quote(mapping)}, which needs the queue. Remove that mapping first.`;
+    throw new QueueConflict(key, fault, queue === BURST_QUEUE ? "burstQueue" : "apps");
+  }
 }

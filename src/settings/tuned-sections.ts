@@ -23,7 +23,7 @@ function respelled(section: string, key: string, value: PassThrough): PassThroug
 
 /** Every section that we tune: the plan's, with the user's secrets back in place, and the user's own. */
 export function tunedSections(settings: Settings, plan: Plan): Sections {
-  // The burst queue's values are not among them, and it refuses overrides that contradict them.
+  // The values of our queues are not among them, and this refuses overrides that contradict them.
   burstQueueProperties({ settings, plan });
   const deferredOnly = (properties: Properties): Properties =>
     Object.fromEntries(Object.entries(properties).filter(([, value]) => isDeferred(value)));
@@ -58,7 +58,9 @@ export function tunedSections(settings: Settings, plan: Plan): Sections {
 /** Those that the create request carries. Microsoft does not list `capacity-scheduler` as settable there. */
 export function requestedSections({ settings, sections }: { settings: Settings; sections: Sections }): Sections {
   return Object.fromEntries(
-    Object.entries(sections).filter(([name]) => !settings.burstQueue || name !== "capacity-scheduler"),
+    Object.entries(sections).filter(
+      ([name]) => !(settings.burstQueue || settings.apps) || name !== "capacity-scheduler",
+    ),
   );
 }
 

@@ -104,7 +104,7 @@ export const requestedPart = <Values extends Partial<Record<Concern, unknown>>>(
 /** What is written through Ambari. */
 export interface Tuned {
   sections: SectionValues;
-  /** What the burst queue sets in `capacity-scheduler`. No create request carries it. */
+  /** What the burst queue, or the queues of `apps`, set in `capacity-scheduler`. No create request carries it. */
   burstQueue?: Record<string, string>;
 }
 
@@ -118,7 +118,7 @@ export interface Journal extends LiveValues, Tuned {
   before: SectionValues<string | null>;
   /** The newest version of each section that this journal accounts for. */
   seen: Record<string, number>;
-  /** Likewise for our versions with and without the burst queue. */
+  /** Likewise for our versions with and without those queues. */
   burstSeen?: number;
   /** False until the settings sent at creation have been read back. */
   verified: boolean;
@@ -159,9 +159,9 @@ export function mergedSections<T>(under: SectionValues<T>, over: SectionValues<T
   );
 }
 
-/** The sections with the burst queue's values among them. */
-export function withBurstQueue<T>(sections: SectionValues<T>, burstQueue?: Record<string, T>): SectionValues<T> {
-  return burstQueue ? { ...sections, [QUEUES]: { ...sections[QUEUES], ...burstQueue } } : sections;
+/** The sections with the values of our queues among them. */
+export function withOurQueues<T>(sections: SectionValues<T>, ours?: Record<string, T>): SectionValues<T> {
+  return ours ? { ...sections, [QUEUES]: { ...sections[QUEUES], ...ours } } : sections;
 }
 
 export function workerRange({ workers, autoscale }: Capacity): WorkerRange {

@@ -57,6 +57,7 @@ export interface Creations {
 /** The last deployment that finished. The component stores it. */
 export interface Deployment {
   settings?: RecordedSettings;
+  /** With `apps`, also a section `apps.NAME` for each kind, which the cluster does not have. */
   shownValues: SectionValues;
   createdDate?: string;
 }

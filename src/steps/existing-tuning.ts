@@ -5,6 +5,7 @@ import type { Desired, StepContext } from "../clients/connect";
 import { MASK } from "../input/deferred";
 import { looksSecret } from "../input/looks-secret";
 import { isSameCluster, isSameId, nameOf } from "../lifecycle/arm-id";
+import { addedQueues, isForKinds, queuesText } from "../settings/queue-merge";
 import type { NotedSize } from "../settings/values/noted-size";
 import { type Journal, same, type SectionValues } from "../state/live-values";
 import type { FirstLook } from "../state/stack-state";
@@ -58,6 +59,9 @@ function wayBack(
       return `  ${section}: ${key} = ${isSecret ? MASK : JSON.stringify(value)}`;
     }),
   );
+  const queues = isForKinds(burstQueue)
+    ? `The limits of apps stay too, in the ${queuesText(["default", ...addedQueues(burstQueue)])}. To remove them,`
+    : "The queue burst stays too. To remove it,";
   return [
     `${nameOf(clusterId)} stays, with the values that this stack wrote. To get the earlier ones back, open the ` +
       "service's Configs in Ambari, and use Make Current on the last version before those whose note starts with " +
@@ -66,7 +70,7 @@ function wayBack(
     ...(unfinished.length > 0
       ? ["The last run did not finish, so only Ambari's versions show all that it wrote."]
       : []),
-    ...(burstQueue ? ["The queue burst stays too. To remove it, go back in the same way in YARN's Configs."] : []),
+    ...(burstQueue ? [`${queues} go back in the same way in YARN's Configs.`] : []),
   ];
 }
 

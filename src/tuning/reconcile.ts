@@ -4,7 +4,8 @@ import { CLUSTER_IS_GONE, findCluster, settledCluster } from "../clients/arm/arm
 import { connectCluster, type Desired, type StepContext } from "../clients/connect";
 import { UnreachableError } from "../clients/retry";
 import { keysToPutInForce } from "../lifecycle/restart-effect";
-import { BURST_QUEUE } from "../sizing/burst";
+import { addedQueues, isForKinds, queuesText, type QueueValues } from "../settings/queue-merge";
+import { BURST_QUEUE } from "../sizing/queue-tree";
 import {
   ALL_CONCERNS,
   type Concern,
@@ -14,12 +15,13 @@ import {
   QUEUES,
   REQUESTED_CONCERNS,
   requestedPart,
+  same,
 } from "../state/live-values";
-import { burstQueue } from "./reconcilers/burst-queue";
 import { clusterTags } from "./reconcilers/cluster-tags";
 import { gatewayPassword } from "./reconcilers/gateway-password";
 import { monitorAgent } from "./reconcilers/monitor-agent";
 import { persistedScripts } from "./reconcilers/persisted-scripts";
+import { plannedQueues } from "./reconcilers/planned-queues";
 import { type Deployed, type Difference, DRIFT_FIX, type Reconciler, type Run } from "./reconcilers/reconciler";
 import { restarts } from "./reconcilers/restarts";
 import { sectionValues } from "./reconcilers/section-values";
@@ -31,7 +33,7 @@ const RECONCILERS: Record<Concern, [Reconciler, ...Reconciler[]]> = {
   monitor: [monitorAgent],
   scriptActions: [persistedScripts],
   capacity: [workerCapacity],
-  sections: [sectionValues, burstQueue, restarts],
+  sections: [sectionValues, plannedQueues, restarts],
 };
 
 export const reconcilersOf = (concerns: Concern[]): Reconciler[] =>
@@ -44,9 +46,15 @@ export async function differencesIn(concerns: Concern[], deployed: Deployed): Pr
   return differences;
 }
 
-const MISSING_QUEUE =
-  `The queue ${BURST_QUEUE} is missing, and YARN refuses jobs that are sent to it. Only Ambari can add it: ` +
-  "run pulumi up on a machine that reaches the cluster, or with HDINSIGHT_SPARK_AMBARI_URL set to the address of a tunnel to it.";
+function missingText(planned: QueueValues): string {
+  const added = addedQueues(planned);
+  const lacks =
+    added.length > 0 ? `the ${queuesText(added)}, and refuses jobs that are sent there` : "the kind's limits";
+  const fault = isForKinds(planned)
+    ? `apps: YARN lacks ${lacks}. Jobs that name no queue work. Only Ambari can write the queues:`
+    : `The queue ${BURST_QUEUE} is missing, and YARN refuses jobs that are sent to it. Only Ambari can add it:`;
+  return `${fault} run pulumi up on a machine that reaches the cluster, or with HDINSIGHT_SPARK_AMBARI_URL set to the address of a tunnel to it.`;
+}
 
 /** The journal of a cluster whose create request carried `requested`. */
 export function freshJournal({ clusterId, createdDate }: Desired, requested: LiveValues): Journal {
@@ -63,7 +71,9 @@ async function applyConcern(run: Run, concern: Concern): Promise<void> {
 }
 
 function adviceWithoutAmbari({ journal, desired }: Run): string {
-  if (desired.burstQueue && !journal.burstQueue) return MISSING_QUEUE;
+  if (desired.burstQueue && !journal.burstQueue) return missingText(desired.burstQueue);
+  if ([journal.burstQueue, desired.burstQueue].some(isForKinds) && !same(journal.burstQueue, desired.burstQueue))
+    return "Only Ambari can change the queues of apps. Deploy from a machine that reaches it.";
   if (journal.burstQueue && !desired.burstQueue)
     return "Only Ambari can remove the burst queue. Deploy from a machine that reaches it.";
   return "Deploy from a machine that reaches it. A stack that created its cluster can instead set onSettingsChange to replace, which deletes the cluster and creates it with the new values.";
@@ -144,7 +154,7 @@ export async function verifyCreation(context: StepContext, journal: Journal, des
   journal.unfinished = journal.unfinished.filter((key) => (key === "sections" ? ambari : cluster));
   if (ambari || !desired.burstQueue) return reconcile(context, journal, desired);
   // The queues stay due, so that the next `up` writes them.
-  context.clock.say(`warning: ${MISSING_QUEUE}`);
+  context.clock.say(`warning: ${missingText(desired.burstQueue)}`);
   const sent = Object.entries(desired.sections).filter(([name]) => name !== QUEUES || name in journal.sections);
   await reconcile(context, journal, { ...desired, sections: Object.fromEntries(sent), burstQueue: undefined });
 }

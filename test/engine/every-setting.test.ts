@@ -23,11 +23,13 @@ const NAMES = ["location", "clusterName", "resourceGroupName", "fileSystemName",
 const EXISTING = ["existingResourceGroup", "identityResourceId", "additionalStorage", "existingLake"];
 /** It excludes the SSH key of the other batch. */
 const PASSWORD = "sshPassword";
+/** `apps` excludes `expectedApps`, `burstQueue` and the guide's sizing. */
+const MIX = ["apps", "thriftSlots"];
 
 /** off-and-on.test.ts has those that delete the cluster, and save its notebooks. existing-cluster.test.ts has its own. */
 const batched = Object.keys(SETTINGS).filter(
   (key) =>
-    ![...PINNED, ...NETWORK, ...NAMES, ...EXISTING, PASSWORD].includes(key) &&
+    ![...PINNED, ...NETWORK, ...NAMES, ...EXISTING, ...MIX, PASSWORD].includes(key) &&
     SETTINGS[key].change !== "lifecycle" &&
     !["keepNotebooks", "existingCluster", "notedSize"].includes(key),
 );
@@ -70,7 +72,7 @@ const each = (keys: string[]) => keys.map((key) => [key]);
 
 describe.concurrent("changed and changed back", () => {
   test.each([
-    ["prod", "the batches", [IN_PLACE, REPLACING]],
+    ["prod", "the batches", [IN_PLACE, MIX, REPLACING]],
     ["prod", "the network", each(NETWORK)],
     ["prod", "names and region", [["location"], ["resourceGroupName", "clusterName"], NAMES.slice(-2)]],
     ["prod", "existing resources", [[PASSWORD, ...EXISTING.slice(0, -1)], ["existingLake"]]],
@@ -85,6 +87,7 @@ describe.concurrent("changed and changed back", () => {
         const cluster = project.cluster();
         project.set(Object.fromEntries(keys.map((key) => [key, otherValue(stack, key)])));
         if (keys.includes(PASSWORD)) project.set({ sshPublicKey: undefined });
+        if (keys === MIX) project.set({ expectedApps: undefined });
         await expectCleanUp(project);
         expect(project.cluster() !== cluster, `a new cluster for ${keys}`).toBe(keys.some(replaces));
 

@@ -297,3 +297,48 @@ describe("the owner's Spark values", () => {
     expect((await stack.up()).overwrites).toBe("");
   });
 });
+
+describe("with apps and thriftSlots", () => {
+  const THRIFT = "spark2-thrift-sparkconf";
+  const settings = { expectedApps: undefined, apps: { etl: {}, notebooks: { count: 2 } }, thriftSlots: 4 };
+  const theirs = { [THRIFT]: { "spark.dynamicAllocation.minExecutors": "1", "spark.executor.memory": "2g" } };
+
+  test("a second up changes nothing, and there is no drift", async () => {
+    const stack = stackOn(portalCluster(), theirs);
+    const first = await stack.up(settings);
+    azure.events.length = 0;
+    const second = await stack.up(settings);
+    expect(second.plan).toEqual(first.plan);
+    expect(azure.events).toEqual([]);
+    expect(await stack.drift()).toEqual([]);
+  });
+
+  test("only the Thrift servers restart, as the preview says", async () => {
+    const { change } = await stackOn(portalCluster(), theirs).up(settings);
+    expect(change.warnings.join()).toContain("Restarts the Thrift servers:");
+    expect(new Set(servers().map((name) => name.split(" ")[0]))).toEqual(new Set(["SPARK3_THRIFTSERVER"]));
+  });
+
+  test("removing them gives the owner's queues and Thrift values back", async () => {
+    const stack = stackOn(portalCluster(), theirs);
+    const sections = () => [THRIFT, "capacity-scheduler"].map((name) => azure.ambari.section(name));
+    const before = sections();
+    await stack.up(settings);
+    expect(sections()[0]["spark.dynamicAllocation.maxExecutors"]).toBe("1");
+    await stack.up();
+    expect(sections()).toEqual(before);
+  });
+
+  test("an edit of a kind's queue is drift", async () => {
+    const stack = stackOn();
+    await stack.up(settings);
+    azure.ambari.edit("capacity-scheduler", { [`${QUEUE}.etl.maximum-capacity`]: "100" });
+    expect(await stack.drift()).toMatchObject([{ key: `${QUEUE}.etl.maximum-capacity`, fixable: true }]);
+  });
+
+  test("a destroy says which queues stay", async () => {
+    const stack = stackOn();
+    await stack.up(settings);
+    expect(await stack.destroy()).toContain("The limits of apps stay too, in the queues default, etl, notebooks.");
+  });
+});

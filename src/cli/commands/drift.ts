@@ -15,7 +15,7 @@ function adviceFor({ kind, fixable }: Difference, up: string): string {
   if (kind === "lost host") return "A lost host is left alone: restart its VM in Azure.";
   if (kind === "yarn" || kind === "burst queue")
     return "YARN's figures should match once the other differences are fixed. Start any stopped service in Ambari.";
-  return "Config groups, and queues other than the burst queue, are not changed by --fix: revert them in Ambari, or add them to the stack's configurations setting.";
+  return "Config groups, and queues other than those of burstQueue and apps, are not changed by --fix: revert them in Ambari, or add them to the stack's configurations setting.";
 }
 
 interface Finding {

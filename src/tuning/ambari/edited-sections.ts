@@ -12,7 +12,7 @@ import {
 } from "../../clients/ambari/configurations";
 import { RejectedError } from "../../clients/http";
 import { QUEUES } from "../../state/live-values";
-import { isBurstVersion, readQueues } from "./burst-versions";
+import { isQueueVersion, readQueues } from "./queue-versions";
 import { baseOf, UP_AUTHOR } from "./section-history";
 
 /** The two versions that Ambari makes of a blueprint, which holds HDInsight's presets and our create request. */
@@ -26,7 +26,7 @@ type Values = Record<string, string | undefined>;
 interface Step {
   entry: VersionEntry;
   from: VersionEntry | undefined;
-  by: "person" | "burst queue" | "us or HDInsight";
+  by: "person" | "our queues" | "us or HDInsight";
 }
 
 export interface EditedSection {
@@ -51,7 +51,7 @@ function stepsTo(entry: VersionEntry | undefined, versions: VersionEntry[], bySe
   const saved = byService.find(({ type, tag }) => type === entry.type && tag === entry.tag);
   const from = base ?? (saved ? saved.replaced : earlier.at(-1));
   const author = (base ?? saved) ? "us or HDInsight" : "person";
-  const by = isBurstVersion(entry) ? "burst queue" : author;
+  const by = isQueueVersion(entry) ? "our queues" : author;
   return [...stepsTo(from, versions, byService), { entry, from, by }];
 }
 

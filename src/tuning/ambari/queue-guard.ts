@@ -2,13 +2,13 @@
 import type { Ambari } from "../../clients/ambari/ambari-client";
 import { readHistory, sameValue, type VersionEntry } from "../../clients/ambari/configurations";
 import { readsQueues, restartsResourceManagers } from "../../lifecycle/section-readers";
-import { burstEdits } from "../../settings/queue-merge";
+import { queueEdits } from "../../settings/queue-merge";
 import { changesForRestart, type QueueFault, queueFaults, shapesTree } from "../../sizing/queue-faults";
 import type { SchedulerValues } from "../../sizing/queue-tree";
 import { changedKeys, QUEUES } from "../../state/live-values";
 import type { Run } from "../reconcilers/reconciler";
-import { hasBurstQueue, readQueues } from "./burst-versions";
 import { authorOf, mergedValues } from "./merge-section";
+import { hasOurQueues, readQueues } from "./queue-versions";
 import { baseOf, isBy } from "./section-history";
 
 /** Judges `queues` beside the cluster's yarn-site, with `planned` written over that. */
@@ -27,11 +27,11 @@ export async function checkQueues(run: Run): Promise<void> {
   const isRead = readsQueues(changedKeys(journal.sections, desired.sections));
   const history = (isRead || desired.sections[QUEUES]) && (await readHistory(ambari, QUEUES));
   if (!history) return;
-  const own = (await hasBurstQueue(ambari)) ? (await readQueues(ambari)).own : history.current.properties;
+  const own = (await hasOurQueues(ambari)) ? (await readQueues(ambari)).own : history.current.properties;
   const merged = await mergedValues(run, QUEUES, history, own);
   if (!isRead && Object.keys({ ...own, ...merged }).every((key) => sameValue(own[key], merged[key], key))) return;
 
-  const final = { ...merged, ...(desired.burstQueue && burstEdits(merged, desired.burstQueue)) };
+  const final = { ...merged, ...(desired.burstQueue && queueEdits(merged, desired.burstQueue)) };
   const faults = await liveQueueFaults(ambari, final, desired.sections["yarn-site"]);
   if (faults.length > 0) {
     throw new Error(

@@ -6,7 +6,7 @@ import { connectCluster, type Connection, type Desired, type StepContext } from 
 import { DAY_MS } from "../../problems/wording";
 import { genericSection } from "../../settings/section-names";
 import { ALL_CONCERNS, type Concern, type Journal } from "../../state/live-values";
-import { lastBurstVersion } from "../ambari/burst-versions";
+import { lastQueueVersion } from "../ambari/queue-versions";
 import { differencesIn, freshJournal, reconcile } from "../reconcile";
 import type { Difference, IsSecret } from "../reconcilers/reconciler";
 import { strayKeys } from "./stray-keys";
@@ -23,7 +23,7 @@ export async function findDrift(
 /** For a journal that accounts for all that has been written so far. */
 export async function newestVersions(ambari: Ambari): Promise<Pick<Journal, "seen" | "burstSeen">> {
   const seen = (await allVersions(ambari)).map(({ type, version }) => [genericSection(type), version] as const);
-  return { seen: Object.fromEntries(seen), burstSeen: await lastBurstVersion(ambari) };
+  return { seen: Object.fromEntries(seen), burstSeen: await lastQueueVersion(ambari) };
 }
 
 export async function repairingJournal(cluster: Connection, desired: Desired, unfinished: Concern[]): Promise<Journal> {

@@ -3,7 +3,7 @@ import type { Ambari } from "../../clients/ambari/ambari-client";
 import { configGroups, readHistory, readVersion, sameValue } from "../../clients/ambari/configurations";
 import type { Desired } from "../../clients/connect";
 import { MASK } from "../../input/deferred";
-import { QueueConflict, type QueueValues } from "../../settings/queue-merge";
+import { isForKinds, QueueConflict, type QueueValues } from "../../settings/queue-merge";
 import { genericSection } from "../../settings/section-names";
 import {
   DEFAULT_QUEUE,
@@ -15,8 +15,8 @@ import {
   settingsOf,
 } from "../../sizing/queue-tree";
 import { QUEUES } from "../../state/live-values";
-import { hasBurstQueue, readQueues } from "../ambari/burst-versions";
 import { liveQueueFaults } from "../ambari/queue-guard";
+import { hasOurQueues, readQueues } from "../ambari/queue-versions";
 import { type Deployed, type Difference, UNSET } from "../reconcilers/reconciler";
 import { strayKeys, unplannedKeys } from "./stray-keys";
 
@@ -29,10 +29,10 @@ const SCHEDULING = [
   [QUEUES, "yarn.scheduler.capacity.resource-calculator", "DefaultResourceCalculator"],
 ] as const;
 
-/** The queues without ours, which is what the stack's overrides describe. A conflict is the burst queue's to report. */
+/** The queues without ours, which is what the stack's overrides describe. A conflict is reported with ours. */
 async function ownQueues(ambari: Ambari, { burstQueue }: Desired): Promise<QueueValues> {
   try {
-    if (burstQueue || (await hasBurstQueue(ambari))) return (await readQueues(ambari)).own;
+    if (burstQueue || (await hasOurQueues(ambari))) return (await readQueues(ambari)).own;
   } catch (error) {
     if (!(error instanceof QueueConflict)) throw error;
   }
@@ -40,9 +40,14 @@ async function ownQueues(ambari: Ambari, { burstQueue }: Desired): Promise<Queue
 }
 
 /** The settings of the apps' queue and of its parents that the plan relied on without writing them. */
-function queueLimitDrift(queues: QueueValues, { sections, burstQueue = {} }: Desired): Difference[] {
+function queueLimitDrift(own: QueueValues, { sections, burstQueue }: Desired): Difference[] {
   const [where, owned] = [QUEUES, sections[QUEUES] ?? {}];
-  const values = { ...PRESET_QUEUES, ...owned };
+  // The default kind's limits win over the cluster's, and are compared with the other kinds'.
+  const kinds = isForKinds(burstQueue) ? burstQueue : {};
+  const [values, queues] = [
+    { ...PRESET_QUEUES, ...owned, ...kinds },
+    { ...own, ...kinds },
+  ];
   const name = sections["spark-defaults"]?.[QUEUE_KEY]?.trim() || "default";
   const path = queuesNamed(values, name)[0] ?? DEFAULT_QUEUE;
   if ("fault" in findLeaf(queues, path))
@@ -57,7 +62,7 @@ function queueLimitDrift(queues: QueueValues, { sections, burstQueue = {} }: Des
   return listed(values).flatMap((planned, index) => {
     const { key, value } = found[index]!;
     // A key that we own is reported with the other values.
-    if (planned.value === value || (key === planned.key && key in owned) || key in burstQueue) return [];
+    if (planned.value === value || (key === planned.key && key in owned) || key in (burstQueue ?? {})) return [];
     const shown = (number: number): string => (number === Infinity ? UNSET : String(number));
     const actual = Number.isNaN(value) ? queues[key]! : shown(value);
     return [{ where, key, planned: shown(planned.value), actual, fixable: false }];

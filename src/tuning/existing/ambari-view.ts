@@ -10,7 +10,7 @@ import { QUEUE_KEY } from "../../sizing/queue-tree";
 import { keyOf, type PinName, pinNameOf } from "../../sizing/sized-keys";
 import { heldExecutorKeys } from "../../sizing/thrift-executors";
 import { type Journal, QUEUES, type SectionValues } from "../../state/live-values";
-import { hasBurstQueue, readQueues } from "../ambari/burst-versions";
+import { hasOurQueues, readQueues } from "../ambari/queue-versions";
 
 const SIZED_SECTIONS = ["spark-defaults", "yarn-site", QUEUES, THRIFT_SECTION];
 
@@ -34,7 +34,7 @@ const LEFT_TO_OWNER: PinName[] = [
   "amCores",
 ];
 
-/** The current values of the sections that sizing reads, and of `more`. The queues are without our burst queue. */
+/** The current values of the sections that sizing reads, and of `more`. The queues are without ours. */
 export async function readLiveSections(ambari: Ambari, more: string[] = []): Promise<SectionValues> {
   const tags = await currentTags(ambari);
   const sections: SectionValues = {};
@@ -46,7 +46,7 @@ export async function readLiveSections(ambari: Ambari, more: string[] = []): Pro
         `Ambari has no section ${section}, so hdinsight-spark cannot tune this cluster. Name a Spark cluster.`,
       );
   }
-  if (await hasBurstQueue(ambari)) sections[QUEUES] = (await readQueues(ambari)).own;
+  if (await hasOurQueues(ambari)) sections[QUEUES] = (await readQueues(ambari)).own;
   return sections;
 }
 

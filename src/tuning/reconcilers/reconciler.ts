@@ -5,7 +5,7 @@ import type { ChangedKeys, Journal } from "../../state/live-values";
 export interface Difference {
   /** Absent for a value in Ambari. `where` and `key` are then its section and its key, and otherwise only labels. */
   kind?:
-    | ("azure" | "yarn" | "owner" | "config group" | "app queue" | "burst queue")
+    | ("azure" | "yarn" | "owner" | "config group" | "app queue" | "burst queue" | "kind's queue")
     | ("restart" | "maintenance" | "lost host");
   where: string;
   key: string;

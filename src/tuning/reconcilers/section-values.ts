@@ -10,7 +10,7 @@ import { mergeSection } from "../ambari/merge-section";
 import { checkQueues, withoutRefreshed } from "../ambari/queue-guard";
 import { interruptedSections, leftovers } from "../drift/stray-keys";
 import { valueDrift } from "../drift/value-drift";
-import { liftBurstQueue } from "./burst-queue";
+import { liftOurQueues } from "./planned-queues";
 import { DRIFT_FIX, type Reconciler, type Run } from "./reconciler";
 
 /** Whether what an interrupted run left in a section must wait, since the preview did not name its restart. */
@@ -55,7 +55,7 @@ export const sectionValues: Reconciler = {
     const unread = journal.verified ? [] : Object.keys(desired.sections);
     const overridesChange = QUEUES in changed || interrupted.includes(QUEUES);
     const sections = new Set([...Object.keys(changed), ...interrupted, ...unread]);
-    if (!(await liftBurstQueue(ambari, run, overridesChange))) sections.delete(QUEUES);
+    if (!(await liftOurQueues(ambari, run, overridesChange))) sections.delete(QUEUES);
 
     const onCluster = [...(await currentTags(ambari)).keys()];
     journal.sectionNumbers = numbersAmong(onCluster);
