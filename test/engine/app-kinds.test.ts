@@ -1,6 +1,5 @@
 import { describe, expect, test } from "vitest";
 import { recorded } from "./deployed";
-import { UP } from "./interruptions";
 import { withProject } from "./project";
 
 const SECTION = "capacity-scheduler";
@@ -16,7 +15,7 @@ describe.concurrent("a stack with apps of several kinds", () => {
       async function after(changes) {
         project.set(changes);
         ambari.restarted.length = 0;
-        await project.pulumi(...UP);
+        await project.up();
         const inYarn = ambari.components.find("RESOURCEMANAGER on hn0").loaded[SECTION];
         return { inYarn, servers: ambari.restarted.filter((name) => !name.includes("_CLIENT")) };
       }
@@ -25,7 +24,8 @@ describe.concurrent("a stack with apps of several kinds", () => {
       const preview = await project.pulumi("preview");
       const resized = await after({});
       const removed = await after({ apps: STAYING });
-      await after({ running: false });
+      project.set({ running: false });
+      await project.up();
       const onAgain = await after({ running: true });
       return { created, preview, resized, removed, onAgain, requests: arm.clusterPuts.created };
     }),
@@ -45,7 +45,12 @@ describe.concurrent("a stack with apps of several kinds", () => {
   test("previews a resize in one line for the kind, and in 35 in all", () => {
     expect(seen.preview).toMatch(/apps: clicks: 1 app × .* → 1 app × /);
     expect(seen.preview).not.toContain(ROOT);
-    expect(seen.preview.trim().split("\n").length, seen.preview).toBeLessThanOrEqual(35);
+    // Pulumi warns of the tests' own plugins.
+    const lines = seen.preview
+      .trim()
+      .split("\n")
+      .filter((line) => !line.includes("from $PATH"));
+    expect(lines.length, seen.preview).toBeLessThanOrEqual(35);
   });
 
   test("resizes a kind with no restart", () => {

@@ -179,7 +179,10 @@ describe("after a killed run or a rollback", () => {
 
   test("a kind that YARN got from a run which then failed is removed when it is taken back", async () => {
     await start(TWO);
-    rig.ambari.intercept = (_call, proceed) => (rig.events.includes("refresh queues") ? { status: 400 } : proceed());
+    rig.ambari.intercept = async (_call, proceed) => {
+      const reply = await proceed();
+      return rig.events.includes("refresh queues") ? { status: 400 } : reply;
+    };
     await expect(rig.up(THREE)).rejects.toThrow(/400/);
     rig.intercept();
     await rig.up(TWO);
