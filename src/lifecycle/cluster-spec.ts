@@ -1,9 +1,9 @@
 // What a cluster is: a part that is fixed when it is created, and a part that can change while it runs.
 import { type Deferred, isDeferred, isMap, resolved, type Resolver, shown } from "../input/deferred";
-import { burstQueueValues } from "../settings/burst-values";
 import type { ValidatedSettings } from "../settings/check-settings";
 import { chosenKeys, type Settings } from "../settings/parse-settings";
 import { startingWorkers } from "../settings/plan-request";
+import { ourQueueValues } from "../settings/queue-values";
 import { liveSections, requestedSections } from "../settings/tuned-sections";
 import { type Sections, withTrimmedAccessLists } from "../settings/values/sections";
 import {
@@ -63,7 +63,7 @@ export function shownText(value: unknown): string {
 }
 
 export const shownValuesOf = (checked: ValidatedSettings, sections: Sections): SectionValues => ({
-  ...resolved(withOurQueues(sections, burstQueueValues(checked)), shownText),
+  ...resolved(withOurQueues(sections, ourQueueValues(checked)), shownText),
   ...recordedKinds(checked.plan),
 });
 
@@ -82,7 +82,7 @@ export function liveParts(
     scriptActions,
     capacity,
     sections: mergedSections(liveSections(checked), passwords),
-    burstQueue: burstQueueValues(checked),
+    burstQueue: ourQueueValues(checked),
     monitor: monitor && { workspaceId: monitor.workspaceId, primaryKey: settings.monitorWorkspaceKey },
   } satisfies Record<Concern | keyof Tuned, unknown>;
   const sections = mergedSections(liveSections({ sections: requestedSections(checked) }), passwords);

@@ -1,8 +1,8 @@
 // What differs between a deployed cluster and the one that is wanted, and what a setting was when it was deployed.
 import { MASK } from "../input/deferred";
-import { burstQueueProperties } from "../settings/burst-values";
 import { defaultSettings, type SettingKey, SETTINGS, type Settings } from "../settings/parse-settings";
 import { isForKinds } from "../settings/queue-merge";
+import { ourQueueProperties } from "../settings/queue-values";
 import { sectionKind } from "../settings/section-names";
 import { THRIFT_SECTION } from "../sizing/properties";
 import { pinNameOf } from "../sizing/sized-keys";
@@ -70,7 +70,7 @@ export function changedValues(
 ): ChangedValue[] {
   const { checked, shownValues } = wanted;
   if (!checked.settings.running) return [];
-  const queueProperties = burstQueueProperties(checked).map((property) => ({ ...property, section: QUEUES }));
+  const queueProperties = ourQueueProperties(checked).map((property) => ({ ...property, section: QUEUES }));
   const thriftProperties = (checked.plan.thriftProperties ?? []).map((one) => ({ ...one, section: THRIFT_SECTION }));
   const passwords = Object.entries(wanted.passwords).flatMap(([section, values]) =>
     Object.keys(values).map((key) => ({ section, key, reason: "The metastore's password." })),

@@ -1,8 +1,8 @@
 // What `pulumi up` does to a cluster that others own: it writes values through Ambari, and nothing else.
 import { MASK, resolved, type Resolver } from "../input/deferred";
 import { looksSecret } from "../input/looks-secret";
-import { burstQueueValues } from "../settings/burst-values";
 import type { ValidatedSettings } from "../settings/check-settings";
+import { ourQueueValues } from "../settings/queue-values";
 import { liveSections } from "../settings/tuned-sections";
 import { trimmed } from "../sizing/queue-tree";
 import {
@@ -26,7 +26,7 @@ export interface TuningSpec extends Pick<ClusterSpec, "checked" | "settings" | "
 }
 
 export function tuningSpec(checked: ValidatedSettings, resolve: Resolver): TuningSpec {
-  const [sections, burstQueue] = [liveSections(checked), burstQueueValues(checked)];
+  const [sections, burstQueue] = [liveSections(checked), ourQueueValues(checked)];
   return {
     checked,
     live: { sections: resolved(sections, resolve), burstQueue },

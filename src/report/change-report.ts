@@ -2,8 +2,8 @@
 import type { ChangedSetting, ChangedValue } from "../lifecycle/differences";
 import type { Change } from "../lifecycle/plan-change";
 import type { StackCost } from "../lifecycle/stack-cost";
-import { burstQueueProperties } from "../settings/burst-values";
 import type { ValidatedSettings } from "../settings/check-settings";
+import { ourQueueProperties } from "../settings/queue-values";
 import type { BurstProperty } from "../sizing/burst";
 import { ALWAYS_SET } from "../sizing/kind-plans";
 import type { Plan } from "../sizing/plan";
@@ -64,7 +64,7 @@ export function creationSummary(checked: ValidatedSettings, { effects }: Change)
     properties.map(({ key, value, reason }) => `${key}: ${value}. ${reason}`);
   return summaryText([
     ["Plan", planLines(plan)],
-    ["Values", lines([...plan.properties, ...(plan.burst ? burstQueueProperties(checked) : [])])],
+    ["Values", lines([...plan.properties, ...(plan.burst ? ourQueueProperties(checked) : [])])],
     ["Values for the Thrift servers", lines(plan.thriftProperties ?? [])],
     ["What a burst job sets", lines(plan.burst?.jobProperties ?? [])],
     ["Effect", effects],

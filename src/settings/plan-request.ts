@@ -3,7 +3,7 @@ import { childKey, shown } from "../input/deferred";
 import { type Problem, refuse } from "../problems/settings-error";
 import { identityOf, type Override } from "../sizing/pins";
 import type { KindRequest, PlanRequest } from "../sizing/plan";
-import { ownQueueFaults } from "../sizing/queue-faults";
+import { addedQueues, ownQueueFaults } from "../sizing/queue-faults";
 import { PRESET_QUEUES } from "../sizing/queue-tree";
 import { keyOf, type PinName, SIZED_KEYS } from "../sizing/sized-keys";
 import { findVmSize, type VmSize } from "../sizing/vm-sizes";
@@ -105,7 +105,8 @@ export function newClusterQueueProblems(settings: Settings): Problem[] {
     ({ section }) => section === "yarn-site" || section === "capacity-scheduler",
   );
   const values = { ...PRESET_QUEUES, ...Object.fromEntries(overrides.map(({ key, value }) => [key, value])) };
-  return ownQueueFaults(values, settings.burstQueue).flatMap(({ keys, text }) => {
+  const added = addedQueues(settings.burstQueue, Object.keys(settings.apps ?? {}));
+  return ownQueueFaults(values, added).flatMap(({ keys, text }) => {
     const written = overrides.find(({ key }) => keys.includes(key));
     return written ? [{ key: written.source, message: text }] : [];
   });

@@ -3,8 +3,8 @@ import { valuesOf } from "../sizing/burst";
 import type { Plan } from "../sizing/plan";
 import { THRIFT_SECTION } from "../sizing/properties";
 import { kindOf, pinNameOf } from "../sizing/sized-keys";
-import { burstQueueProperties } from "./burst-values";
 import type { Settings } from "./parse-settings";
+import { ourQueueProperties } from "./queue-values";
 import { genericSection, sectionKind, versionedSection } from "./section-names";
 import type { Properties, Sections } from "./values/sections";
 
@@ -24,7 +24,7 @@ function respelled(section: string, key: string, value: PassThrough): PassThroug
 /** Every section that we tune: the plan's, with the user's secrets back in place, and the user's own. */
 export function tunedSections(settings: Settings, plan: Plan): Sections {
   // The values of our queues are not among them, and this refuses overrides that contradict them.
-  burstQueueProperties({ settings, plan });
+  ourQueueProperties({ settings, plan });
   const deferredOnly = (properties: Properties): Properties =>
     Object.fromEntries(Object.entries(properties).filter(([, value]) => isDeferred(value)));
   // The default kind may have a value of its own in place of a secret.

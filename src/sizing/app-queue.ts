@@ -2,7 +2,7 @@
 import type { Problem } from "../problems/settings-error";
 import { plural, quote } from "../problems/wording";
 import type { Override } from "./pins";
-import { ownQueueFaults, shapesTree } from "./queue-faults";
+import { addedQueues, ownQueueFaults, shapesTree } from "./queue-faults";
 import { mayBeCreated, placedIn, placementOf, placesApps } from "./queue-placement";
 import {
   AM_PERCENT,
@@ -134,11 +134,11 @@ function raisableLimits({ values, isUsers, sourceOf }: Section, path: string): A
  */
 function rejectionsOf(
   { values, isUsers, sourceOf }: Section,
-  { yarnSite, burstQueue, queuesAreWhole }: QueueRequest,
+  { yarnSite, burstQueue, kindNames, queuesAreWhole }: QueueRequest,
   isListed: boolean,
 ): { certain: Problem[]; likely: string[] } {
   const found = { certain: [] as Problem[], likely: [] as string[] };
-  for (const { keys, text } of ownQueueFaults({ ...yarnSite, ...values }, burstQueue)) {
+  for (const { keys, text } of ownQueueFaults({ ...yarnSite, ...values }, addedQueues(burstQueue, kindNames))) {
     const written = keys.find(isUsers);
     if (written === undefined) continue;
     const key = sourceOf(written);
@@ -195,6 +195,7 @@ function bearsOn(values: SchedulerValues, path: string, key: string): boolean {
 interface QueueRequest {
   apps: number;
   burstQueue?: boolean;
+  kindNames?: readonly string[];
   queuesAreWhole: boolean;
   /** The cluster's largest container, where it is known. */
   yarnSite: SchedulerValues;

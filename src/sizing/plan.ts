@@ -103,7 +103,13 @@ interface Prepared {
 function prepare({ overrides: given, queuesAreWhole = false, thriftSlots, kinds, ...shape }: PlanRequest): Prepared {
   const overrides = withoutReplaced(given);
   const { pins, problems, warnings } = readPins(overrides);
-  const queues = appQueueOf(overrides, { ...shape, queuesAreWhole, yarnSite: largestContainer(shape, pins) });
+  const kindNames = kinds?.map(({ name }) => name);
+  const queues = appQueueOf(overrides, {
+    ...shape,
+    kindNames,
+    queuesAreWhole,
+    yarnSite: largestContainer(shape, pins),
+  });
   const thrift = thriftSlots
     ? sizedThriftExecutors(thriftSlots, overrides, yarnLimitsOf(shape.worker, pins))
     : thriftExecutorsOf(overrides);

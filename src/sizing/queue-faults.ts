@@ -226,14 +226,18 @@ export function queueFaults(values: SchedulerValues): QueueFault[] {
   ].filter(isCertain);
 }
 
-/** The same for a stack's own queues. The burst queue will join them, and set the capacities below the root anew. */
-export function ownQueueFaults(values: SchedulerValues, burstQueue = false): QueueFault[] {
-  if (!burstQueue) return queueFaults(values);
+/** The same for a stack's own queues. Ours will join them as `added`, and set the capacities below the root anew. */
+export function ownQueueFaults(values: SchedulerValues, added: readonly string[] = []): QueueFault[] {
+  if (added.length === 0) return queueFaults(values);
   const list = keyAt("root", "queues");
-  const joined = { ...values, [list]: [...new Set([...listAt(values, list), BURST_QUEUE])].join() };
+  const joined = { ...values, [list]: [...new Set([...listAt(values, list), ...added])].join() };
   const reset = childrenOf(joined, "root").map((path) => keyAt(path, "capacity"));
   return queueFaults(joined).filter(({ keys }) => !keys.some((key) => reset.includes(key)));
 }
+
+/** The queues that a plan adds below the root. */
+export const addedQueues = (burstQueue: boolean | undefined, kinds: readonly string[] = []): readonly string[] =>
+  burstQueue ? [BURST_QUEUE] : kinds;
 
 export const isQueueList = (key: string): boolean => key.endsWith(".queues");
 

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { secretValue } from "../../src/input/deferred";
 import { checkSettings } from "../../src/settings/check-settings";
+import { newClusterQueueProblems } from "../../src/settings/plan-request";
 import { liveSections } from "../../src/settings/tuned-sections";
 import { valuesOf } from "../../src/sizing/burst";
 import { queueFaults } from "../../src/sizing/queue-faults";
@@ -125,6 +126,11 @@ test("a job's properties over the cluster's are all that its kind runs with", ()
 
 test("the queues are ones that YARN accepts", () => {
   expect(queueFaults(queuesOf(TEAM))).toEqual([]);
+});
+
+test("a mapping may send a user's apps to a kind's queue", () => {
+  const configurations = { "capacity-scheduler": { "yarn.scheduler.capacity.queue-mappings": "u:ann:nightly" } };
+  expect(newClusterQueueProblems(checkSettings({ apps: TEAM, configurations }).settings)).toEqual([]);
 });
 
 test("a small kind's queue still holds it when a worker is lost", () => {

@@ -1,8 +1,8 @@
 // The Tuning step against the local servers, called as the engine calls it, on a clock that does not wait.
 import { isDeferred } from "../../src/input/deferred";
-import { burstQueueValues } from "../../src/settings/burst-values";
 import { checkSettings } from "../../src/settings/check-settings";
 import { startingWorkers } from "../../src/settings/plan-request";
+import { ourQueueValues } from "../../src/settings/queue-values";
 import { liveSections, requestedSections } from "../../src/settings/tuned-sections";
 import { mapLeaves } from "../../src/stack/stack-config";
 import { autoscaleBody } from "../../src/state/live-values";
@@ -25,7 +25,7 @@ export function desiredFor(given, { requested = false } = {}) {
     tags,
     scriptActions,
     sections: liveSections(requested ? { sections: requestedSections(checked) } : checked),
-    burstQueue: requested ? undefined : burstQueueValues(checked),
+    burstQueue: requested ? undefined : ourQueueValues(checked),
     monitor: monitor && { workspaceId: monitor.workspaceId, primaryKey: monitorWorkspaceKey },
   };
   return {

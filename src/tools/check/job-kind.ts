@@ -66,7 +66,11 @@ export function fitsBesideKinds(setting: Setting, { am, executor }: Sizes, execu
     const rest = { ...load, apps: load.apps - apps, ceilingMiB: load.ceilingMiB - memoryOf(job) };
     return rest.apps > 0 && rest.ceilingMiB >= rest.leastAmMiB ? [rest] : [];
   });
-  return alwaysFits([job, thriftLoad(setting), ...others], { nodeMiB: yarn.nodeMemoryMiB, workers, maxWorkers: workers });
+  return alwaysFits([job, thriftLoad(setting), ...others], {
+    nodeMiB: yarn.nodeMemoryMiB,
+    workers,
+    maxWorkers: workers,
+  });
 }
 
 interface Verdict {

@@ -50,7 +50,7 @@ function mergedReason(key: string): string {
 }
 
 /** Empty without `burstQueue` and `apps`. It refuses overrides and noted queues that conflict with ours. */
-export function burstQueueProperties({ settings, plan }: Planned): BurstProperty[] {
+export function ourQueueProperties({ settings, plan }: Planned): BurstProperty[] {
   const derived = plan.burst?.queueProperties ?? plan.queueProperties;
   if (!derived) return [];
   return Object.entries(editsFor(settings, valuesOf(derived)))
@@ -61,7 +61,7 @@ export function burstQueueProperties({ settings, plan }: Planned): BurstProperty
     });
 }
 
-export function burstQueueValues(planned: Planned): QueueValues | undefined {
-  const properties = burstQueueProperties(planned);
+export function ourQueueValues(planned: Planned): QueueValues | undefined {
+  const properties = ourQueueProperties(planned);
   return properties.length > 0 ? valuesOf(properties) : undefined;
 }
