@@ -47,8 +47,10 @@ export type AppKinds = Record<string, z.output<typeof kindSchema>>;
 
 /** The marked one, or else the one with the most apps, and then the first by name. */
 export function defaultKind(kinds: AppKinds): string {
-  const rank = (name: string): number =>
-    kinds[name]!.default ? Infinity : kinds[name]!.default === false ? 0 : (kinds[name]!.count ?? 1);
+  const rank = (name: string): number => {
+    const { default: isMarked, count = 1 } = kinds[name]!;
+    return isMarked === undefined ? count : Number(isMarked) * (MAX_APPS + 1);
+  };
   return Object.keys(kinds).reduce((best, name) => (rank(name) > rank(best) ? name : best));
 }
 
