@@ -24,6 +24,15 @@ const SPAWNING = [
   .map((name) => `test/cli/${name}.test.ts`)
   .concat("test/released/json-fields.test.ts");
 
+/** These take several seconds each. */
+const SLOWER = [
+  "docs/examples",
+  "released/surface",
+  "tools/advise/advice/no-harm",
+  "tuning/app-kinds",
+  "tuning/burst-queue",
+].map((name) => `test/${name}.test.ts`);
+
 const quick = { testTimeout: 60_000, maxWorkers: Math.max(2, availableParallelism() - 1) };
 const slow = { testTimeout: 900_000, hookTimeout: 900_000, maxConcurrency: 2, fileParallelism: false };
 /** Pulumi and npm often wait, so one file at a time leaves cores idle. */
@@ -37,14 +46,19 @@ export default defineConfig({
         test: {
           name: "unit",
           include: ["test/**/*.test.ts"],
-          exclude: ["test/{engine,long,package,sdk,yarn}/**", ...ISOLATED, ...SPAWNING],
+          exclude: ["test/{engine,long,package,sdk,yarn}/**", ...ISOLATED, ...SPAWNING, ...SLOWER],
           isolate: false,
           ...quick,
         },
       },
       { test: { name: "unit-isolated", include: ISOLATED, ...quick } },
       {
-        test: { name: "long", include: ["test/long/*.test.ts", ...SPAWNING], ...quick, testTimeout: slow.testTimeout },
+        test: {
+          name: "long",
+          include: ["test/long/*.test.ts", ...SPAWNING, ...SLOWER],
+          ...quick,
+          testTimeout: slow.testTimeout,
+        },
       },
       { test: { name: "engine", include: ["test/engine/*.test.ts"], ...onEngine } },
       { test: { name: "package", include: ["test/package/*.test.ts"], ...onEngine } },

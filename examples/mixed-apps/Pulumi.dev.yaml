@@ -10,5 +10,7 @@ config:
     clicks: { slots: 4, workload: streaming }
   # For JDBC and ODBC: 8 in each of the two Thrift servers.
   spark-mixed-apps:thriftSlots: 16
+  # Microsoft advises a larger database than the built-in one above 4 workers.
+  spark-mixed-apps:ambariDatabase: true
   # Keeps previews short.
   spark-mixed-apps:planOutputs: false

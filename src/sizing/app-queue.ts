@@ -94,7 +94,7 @@ function sectionOf(overrides: Override[], queuesAreWhole: boolean): Section {
 function limitProblems(
   { values, isUsers, sourceOf }: Section,
   path: string,
-  apps: number,
+  { apps, kindNames }: QueueRequest,
   thriftQueue: string,
 ): Problem[] {
   const faults = unreadableSettings(values, path);
@@ -110,7 +110,7 @@ function limitProblems(
   }
   const most = mostApps(values, path, thriftQueue);
   if (apps <= most.value) return [];
-  const message = `lets one user run ${plural(most.value, "app")} in ${path}, and the plan is for ${apps}. Raise it.`;
+  const message = `lets one user run ${plural(most.value, "app")} in ${path}, and ${kindNames ? "apps counts" : "expectedApps is"} ${apps}. Raise it.`;
   return [{ key: sourceOf(most.key), message }];
 }
 
@@ -202,7 +202,7 @@ interface QueueRequest {
 }
 
 export function appQueueOf(overrides: readonly Override[], request: QueueRequest): Found {
-  const { apps, burstQueue, queuesAreWhole } = request;
+  const { burstQueue, queuesAreWhole } = request;
   const section = sectionOf(
     [
       ...overrides.filter(({ section, key }) => section === "yarn-site" && placesApps(key)),
@@ -235,7 +235,7 @@ export function appQueueOf(overrides: readonly Override[], request: QueueRequest
       `Set burstQueue to false, or run the apps in ${DEFAULT_QUEUE}.`;
     return refused([{ key: "burstQueue", message }]);
   }
-  const problems = limitProblems(section, path, apps, thriftQueue);
+  const problems = limitProblems(section, path, request, thriftQueue);
   if (problems.length > 0) return refused(problems);
   const rejections = rejectionsOf(section, request, isListed);
   if (rejections.certain.length > 0) return refused(rejections.certain);

@@ -123,8 +123,9 @@ test("a burst job's settings are an output only where there is such a queue", as
 });
 
 test("the reference of outputs has exactly those that the component exports", async () => {
-  const { spark } = await build({ burstQueue: true });
-  expect(Object.keys(spark.stackOutputs).sort()).toEqual(Object.keys(STACK_OUTPUTS).sort());
+  const outputsOf = async (args: object) => (await build(args)).spark.stackOutputs;
+  const all = { ...(await outputsOf({ burstQueue: true })), ...(await outputsOf({ apps: { etl: {} } })) };
+  expect(Object.keys(all).sort()).toEqual(Object.keys(STACK_OUTPUTS).sort());
 });
 
 test("an SDK that lacks a part which we need is named, with the fix", () => {

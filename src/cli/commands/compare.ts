@@ -65,7 +65,7 @@ function sideOf({ plan, nodes }: ValidatedSettings): Side {
   };
   const ofKinds = apps?.map(({ name, count, isDefault, executors: own }) => [
     `${name}${isDefault ? " (the default)" : ""}`,
-    `${count} × ${countText(own)} × ${plural(own.cores, "core")}, ${sparkSize(own.heapMiB)}`,
+    `${plural(count, "app")}: ${countText(own)} × ${plural(own.cores, "core")}, ${sparkSize(own.heapMiB)}`,
   ]);
   const overview = {
     workers: workersText(plan).replace("Standard_", ""),
