@@ -6,11 +6,13 @@ import type { ValidatedSettings } from "../settings/check-settings";
 import type { Cloud } from "../settings/clouds";
 import { liveSections } from "../settings/tuned-sections";
 import { toInputs } from "./inputs";
+import type { SharedIds } from "./shared-ids";
 
 export type AddressOutputs = Record<keyof Addresses, pulumi.Output<string>>;
 
 export interface ComponentMembers {
   addresses: AddressOutputs;
+  ids: SharedIds;
   checked: Promise<ValidatedSettings>;
   /** Settles once the preview's summary is printed. */
   shown: Promise<unknown>;

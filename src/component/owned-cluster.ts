@@ -20,6 +20,7 @@ import { reportedName, toInputs } from "./inputs";
 import { createLeftovers, createPreflight, type PreflightResult } from "./preflight-resource";
 import { showChange, showWarnings } from "./preview-summary";
 import { createPrivateLink, type PrivateLink } from "./private-link";
+import { sharedIdsOf } from "./shared-ids";
 import { createNotebooks, createTuning, deploymentRecord, keepNotebooksWhileOff } from "./tuning-resource";
 
 interface ClusterDependencies {
@@ -102,6 +103,7 @@ export function createOwnedCluster(component: Component, checked: ValidatedSetti
     : keepNotebooksWhileOff(checked, placement, preflight, { lakeUrl, after: note });
   return {
     addresses: { ...gatewayAddresses(clusterName, placement.cloud), sshEndpoint, lakeUrl },
+    ids: sharedIdsOf(settings, foundation, { identity, network, clusterName, clusterId: cluster?.id }),
     checked: Promise.resolve(checked),
     shown: showChange(decision, parent, cluster),
     resources: {

@@ -50,6 +50,26 @@ export class SparkCluster extends pulumi.ComponentResource {
   readonly sshEndpoint!: pulumi.Output<string>;
   /** The `abfss://` root of the cluster's file system. */
   readonly lakeUrl!: pulumi.Output<string>;
+  /** While the stack is off, the id that the cluster will have again. */
+  readonly clusterId!: pulumi.Output<string>;
+  readonly resourceGroupId!: pulumi.Output<string>;
+  /** The storage account's. Like the ids below, it is absent where the stack has no such thing. */
+  readonly lakeId?: pulumi.Output<string>;
+  readonly identityId?: pulumi.Output<string>;
+  /** What a role is assigned to. Only for an identity that the stack creates. */
+  readonly identityPrincipalId?: pulumi.Output<string>;
+  readonly networkId?: pulumi.Output<string>;
+  readonly subnetId?: pulumi.Output<string>;
+  /** The address that the nodes have on the internet, in a network that the stack creates. */
+  readonly outboundIpAddress?: pulumi.Output<string | undefined>;
+  /** Only with `hiveMetastore: true`. */
+  readonly metastoreServerId?: pulumi.Output<string>;
+  /** The server's host name. */
+  readonly metastoreServer?: pulumi.Output<string>;
+  readonly metastoreDatabase?: pulumi.Output<string>;
+  readonly metastoreUsername?: pulumi.Output<string>;
+  /** A secret. Only with `hiveMetastore: true`. */
+  readonly metastorePassword?: pulumi.Output<string>;
   readonly sparkDefaults: pulumi.Output<Record<string, string>>;
   /** What a job sets, on top of `sparkDefaults`, to run in the burst queue. Undefined without `burstQueue`. */
   readonly burstSparkConf: pulumi.Output<Record<string, string> | undefined>;
@@ -83,11 +103,11 @@ export class SparkCluster extends pulumi.ComponentResource {
     super(COMPONENT_TYPE, name, {}, lookingInto(prior, options));
     const component = { name, parent: this, prior };
     const { settings } = given;
-    const { addresses, checked, shown, resources, deployed } =
+    const { addresses, ids, checked, shown, resources, deployed } =
       "plan" in given
         ? createOwnedCluster(component, given as ValidatedSettings)
         : tuneExistingCluster(component, given);
-    Object.assign(this, addresses, resources);
+    Object.assign(this, addresses, ids, resources);
     if (settings.existingCluster) markAbsent(this, name, "cluster", NOT_OURS);
     if (!settings.running) for (const property of ["cluster", "tuning"]) markAbsent(this, name, property, WHILE_OFF);
 
@@ -106,9 +126,10 @@ export class SparkCluster extends pulumi.ComponentResource {
     const burst = settings.burstQueue && { burstSparkConf };
     // Pulumi would print the whole map for one changed value, which the summary has shown. It leaves out an output that
     // a preview does not know, and this one is known only once the cluster is tuned.
-    const onceTuned = (values: pulumi.Output<unknown>): pulumi.Output<unknown> =>
-      settings.planOutputs ? values : pulumi.unsecret(deployed.apply(() => values));
+    const onceTuned = (value: pulumi.Output<unknown>): pulumi.Output<unknown> =>
+      settings.planOutputs ? value : pulumi.unsecret(deployed).apply(() => value);
     const planned: typeof this.stackOutputs = {
+      ...Object.fromEntries(Object.entries({ ...ids }).map(([key, id]) => [key, onceTuned(id)])),
       sparkDefaults: onceTuned(sparkDefaults),
       ...(settings.apps && { appSparkConf: onceTuned(appSparkConf) }),
       ...(settings.planOutputs && { plan, readme }),
