@@ -40,7 +40,8 @@ export function sharedIdsOf(
   const metastore = databaseOf(settings, foundation, "hiveMetastore");
   const own = foundation.databases.hiveMetastore;
   return {
-    clusterId: clusterId ?? pulumi.interpolate`${resourceGroupId}/providers/Microsoft.HDInsight/clusters/${clusterName}`,
+    clusterId:
+      clusterId ?? pulumi.interpolate`${resourceGroupId}/providers/Microsoft.HDInsight/clusters/${clusterName}`,
     resourceGroupId,
     lakeId: asOutput(foundation.lake.accountId),
     identityId: identity.id,

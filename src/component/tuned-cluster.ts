@@ -189,7 +189,10 @@ export function tuneExistingCluster(component: Component, parsed: ParsedExisting
       sshEndpoint: from(({ live, clusterId }) => sshEndpointOf(live?.cluster, nameOf(clusterId))),
       lakeUrl: from(({ live }) => lakeUrlOf(live?.cluster)),
     },
-    ids: { clusterId: inputs.clusterId, resourceGroupId: inputs.clusterId.apply((id) => id.split(/\/providers\//i)[0]!) },
+    ids: {
+      clusterId: inputs.clusterId,
+      resourceGroupId: inputs.clusterId.apply((id) => id.split(/\/providers\//i)[0]!),
+    },
     checked: passed.then(({ checked }): ValidatedSettings => checked),
     shown: passed.then((found) => showTuning(found, parent)),
     resources: { tuning, roleAssignments: [] },

@@ -67,7 +67,6 @@ const SPARK_DEFAULTS: Record<string, string> = {
   [keyOf("broadcast")]: "10m",
   "spark.sql.adaptive.enabled": "true",
   "spark.sql.execution.arrow.pyspark.enabled": "false",
-  "spark.sql.optimizer.runtime.bloomFilter.enabled": "false",
   "spark.eventLog.rolling.enabled": "false",
   "spark.hadoop.mapreduce.input.fileinputformat.split.minsize": "0",
   "spark.hadoop.parquet.block.size": "134217728",

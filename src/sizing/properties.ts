@@ -259,7 +259,7 @@ export function propertiesOf(
   const ofWorkload = demand.workload.properties?.(taskMiB) ?? [];
   for (const [key, value, reason] of [
     ...METRICS_PROPERTIES,
-    ...speedRows(demand.goal, slots, overrides),
+    ...speedRows(demand.goal, overrides),
     ...ofWorkload,
     ...timeouts,
   ]) {

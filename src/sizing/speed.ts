@@ -1,7 +1,7 @@
 // The keys that make jobs faster. `npm run bench -- workloads --without KEY` measures each.
 import { plural } from "../problems/wording";
 import type { Goal } from "./demand";
-import { roundUp, sparkSize } from "./memory";
+import { roundUp } from "./memory";
 import type { Override } from "./pins";
 import type { Row } from "./workloads";
 
@@ -22,26 +22,6 @@ export function partitionsFor(slots: number): [value: number, reason: string] {
   return [
     roundUp(Math.max(SPARK_PARTITIONS + 1, 2 * slots), slots),
     `At least two for each of an app's ${plural(slots, "task slot")}, as Spark's tuning guide advises, in whole rounds. Above 200, a task writes one shuffle file and not 200 (measured faster).`,
-  ];
-}
-
-/** Spark's own least scan for a bloom filter. */
-const SPARK_SCAN_MIB = 10 * 1024;
-/** Building a filter is a short job of its own, which pays once every slot has this much to scan. */
-const SCAN_MIB_PER_SLOT = 4;
-const BLOOM = "spark.sql.optimizer.runtime.bloomFilter";
-
-function bloomRows(slots: number, overrides: readonly Override[]): Row[] {
-  // Spark would use a bloom filter in place of the user's kind.
-  const hasOtherFilter = ownValue(overrides, "spark.sql.optimizer.runtimeFilter.semiJoinReduction.enabled") === "true";
-  if (hasOtherFilter || ownValue(overrides, `${BLOOM}.enabled`) === "false") return [];
-  return [
-    [`${BLOOM}.enabled`, "true", "Rows that a join will drop are dropped before its shuffle (measured faster)."],
-    [
-      `${BLOOM}.applicationSideScanSizeThreshold`,
-      sparkSize(Math.min(SPARK_SCAN_MIB, slots * SCAN_MIB_PER_SLOT)),
-      `That filter pays from ${SCAN_MIB_PER_SLOT} MB for each of ${plural(slots, "task slot")} (measured faster). Spark waits for 10 GB.`,
-    ],
   ];
 }
 
@@ -82,9 +62,8 @@ function arrowRows(overrides: readonly Override[]): Row[] {
   return [[ARROW, "true", reason], ...(keepsOldFallback ? [] : [fallback])];
 }
 
-export function speedRows(goal: Goal, slots: number, overrides: readonly Override[]): Row[] {
+export function speedRows(goal: Goal, overrides: readonly Override[]): Row[] {
   return [
-    ...bloomRows(slots, overrides),
     FILE_SPLITS,
     ...(isAdaptive(overrides) ? [CACHED_PLANS] : []),
     ...(goal.othersOwnIt && goal.workload === "joins" ? [OLD_SPARK] : []),
@@ -92,14 +71,15 @@ export function speedRows(goal: Goal, slots: number, overrides: readonly Overrid
   ];
 }
 
-/** Each can change a job's files, or stop a job that runs today. */
+/** Each can change a job's files, or slow or stop a job that runs today. */
 const WORTH_A_TRY: [key: string, value: string, trade: string][] = [
   ["spark.sql.parquet.compression.codec", "zstd", "smaller files, which old readers cannot open"],
   ["spark.serializer", "org.apache.spark.serializer.KryoSerializer", "faster RDD shuffles, but some classes fail"],
+  ["spark.sql.optimizer.runtime.bloomFilter.enabled", "true", "some large joins run faster, and some slower"],
 ];
 
 export function speedHints(overrides: readonly Override[]): string[] {
   const open = WORTH_A_TRY.filter(([key]) => ownValue(overrides, key) === undefined);
   const tries = open.map(([key, value, trade]) => `${key}=${value} (${trade})`);
-  return open.length > 0 ? [`Try on a job before you set it for all: ${tries.join(", and ")}.`] : [];
+  return open.length > 0 ? [`Try on a job before you set it for all: ${tries.join(", ")}.`] : [];
 }

@@ -19,13 +19,25 @@ describe("a stack with a network and a metastore", () => {
   const seen = recorded(() =>
     withDeployed({ settings: { network: true, hiveMetastore: true } }, async (project) => {
       const outputs = JSON.parse(await project.pulumi("stack", "output", "--json", "--show-secrets"));
-      const types = ["clusters", "storageAccounts", "userAssignedIdentities", "virtualNetworks", "subnets", "servers", "publicIPAddresses"];
+      const types = [
+        "clusters",
+        "storageAccounts",
+        "userAssignedIdentities",
+        "virtualNetworks",
+        "subnets",
+        "servers",
+        "publicIPAddresses",
+      ];
       const inAzure = Object.fromEntries(types.map((type) => [type, project.arm.ofType(type)[0]]));
       const [masked, firstSite] = [await project.outputs(), { ...project.ambari.section("hive-site") }];
       writeFileSync(join(project.folder, "dist/index.js"), PROGRAM);
       await project.pulumi("stack", "init", "second");
       const printed = await project.up();
-      const second = { outputs: await project.outputs(), site: project.ambari.section("hive-site"), servers: project.arm.ofType("servers") };
+      const second = {
+        outputs: await project.outputs(),
+        site: project.ambari.section("hive-site"),
+        servers: project.arm.ofType("servers"),
+      };
       return { outputs, inAzure, masked, firstSite, second, kept: printed + project.storedState() };
     }),
   );

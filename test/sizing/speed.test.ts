@@ -2,7 +2,6 @@ import { expect, test } from "vitest";
 import { planOf } from "../support/plans";
 
 const BLOOM = "spark.sql.optimizer.runtime.bloomFilter.enabled";
-const BLOOM_SCAN = "spark.sql.optimizer.runtime.bloomFilter.applicationSideScanSizeThreshold";
 const CODEC = "spark.sql.parquet.compression.codec";
 
 const valuesOf = (settings = {}) => planOf(settings).sparkDefaults;
@@ -20,33 +19,16 @@ test("an RDD's shuffle keeps as many partitions as its input, however large that
   expect(valuesOf()).not.toHaveProperty(["spark.default.parallelism"]);
 });
 
-test.each([
-  [4, "64m"],
-  [125, "2000m"],
-  [1000, "10g"],
-])("on %i workers a bloom filter needs a scan of %s, and never more than Spark asks", (workerCount, scan) => {
-  expect(valuesOf({ workerCount })[BLOOM_SCAN]).toBe(scan);
-});
-
-test("a user who switches bloom filters off gets no threshold for them", () => {
-  expect(valuesOf({ sparkDefaults: { [BLOOM]: false } })).not.toHaveProperty([BLOOM_SCAN]);
-});
-
-test("bloom filters stay off beside the user's semi-join filters", () => {
-  const sparkDefaults = { "spark.sql.optimizer.runtimeFilter.semiJoinReduction.enabled": true };
-  expect(valuesOf({ sparkDefaults })).not.toHaveProperty([BLOOM]);
-});
-
 test("the keys that hold HDInsight's Java options are left alone", () => {
   expect(Object.keys(valuesOf()).filter((key) => key.endsWith("extraJavaOptions"))).toEqual([]);
 });
 
-test.each([BLOOM_SCAN, "spark.sql.files.maxPartitionBytes"])(
-  "the user's own %s wins",
-  (key) => expect(valuesOf({ sparkDefaults: { [key]: "3m" } })[key]).toBe("3m"),
-);
+test("the user's own size of a file split wins", () => {
+  const key = "spark.sql.files.maxPartitionBytes";
+  expect(valuesOf({ sparkDefaults: { [key]: "3m" } })[key]).toBe("3m");
+});
 
-test.each([CODEC, "spark.serializer"])("%s can change files or stop code, so it is only a hint", (key) => {
+test.each([CODEC, "spark.serializer", BLOOM])("%s can harm a job that runs today, so it is only a hint", (key) => {
   const { sparkDefaults, hints } = planOf();
   expect(sparkDefaults).not.toHaveProperty([key]);
   expect(hints.join()).toContain(key);

@@ -20,11 +20,20 @@ export const STACK_OUTPUTS: Record<string, [type: string, meaning: string]> = {
   resourceGroupId: ["text", "The resource id of the cluster's group."],
   lakeId: ["text", "The resource id of the storage account. Not with `existingCluster`."],
   identityId: ["text", "The resource id of the cluster's managed identity. Not with `existingCluster`."],
-  identityPrincipalId: ["text", "What a role for the cluster is assigned to. Only where the stack creates the identity."],
+  identityPrincipalId: [
+    "text",
+    "What a role for the cluster is assigned to. Only where the stack creates the identity.",
+  ],
   networkId: ["text", "The resource id of the virtual network, to peer with. Only with `network`."],
   subnetId: ["text", "The resource id of the cluster's subnet. Only with `network`."],
-  outboundIpAddress: ["text", "The address that the nodes have on the internet. Only where the stack creates the network."],
-  metastoreServer: ["text", "The host name of the metastore's SQL server, [to share it](library.md#sharing-a-metastore). Only with `hiveMetastore`, like the next two."],
+  outboundIpAddress: [
+    "text",
+    "The address that the nodes have on the internet. Only where the stack creates the network.",
+  ],
+  metastoreServer: [
+    "text",
+    "The host name of the metastore's SQL server, [to share it](library.md#sharing-a-metastore). Only with `hiveMetastore`, like the next two.",
+  ],
   metastoreDatabase: ["text", "The metastore's database."],
   metastoreUsername: ["text", "The metastore's login."],
   metastorePassword: ["secret", "Its password. Only with `hiveMetastore: true`, like the next."],

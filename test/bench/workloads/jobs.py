@@ -103,9 +103,9 @@ def whole_partitions():
 
 
 def waiting_reads():
-    """Stands in for remote storage: after each 100,000 rows a task waits for a tenth of a second."""
-    wait = "if(id % 100000 = 0, reflect('java.lang.Thread', 'sleep', 100L), '')"
-    return spark.range(0, 12_000_000, 1, 8).selectExpr(f"sha2(concat(id, {wait}), 256) as text").agg(F.max("text")).collect()
+    """Stands in for remote storage: after each 100,000 rows a task waits for half a second, longer than it computes."""
+    wait = "if(id % 100000 = 0, reflect('java.lang.Thread', 'sleep', 500L), '')"
+    return spark.range(0, 4_000_000, 1, 8).selectExpr(f"sha2(concat(id, {wait}), 256) as text").agg(F.max("text")).collect()
 
 
 def words(count, value):
