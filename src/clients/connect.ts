@@ -35,7 +35,7 @@ export interface StepContext {
 
 export const PROCESS_CONTEXT: StepContext = { clock: REAL_CLOCK, env: process.env, credentialFor };
 
-class NotSignedInError extends UnreachableError {}
+export class NotSignedInError extends UnreachableError {}
 
 const RENEW_BEFORE_MS = 5 * 60_000;
 
@@ -113,35 +113,52 @@ export function gatewayUrl(
   return hostUrl("HDINSIGHT_SPARK_AMBARI_URL", usual, env);
 }
 
-type Login = Pick<
-  Desired,
-  "access" | "clusterId" | "gatewayUsername" | "gatewayPassword" | "sections" | "scriptActions" | "monitor"
->;
+/** Without a password, whoever is signed in to Azure signs in to the gateway. */
+export type GatewayLogin = Pick<Desired, "access" | "clusterId" | "gatewayUsername" | "gatewayPassword">;
+
+type Login = GatewayLogin & Pick<Desired, "sections" | "scriptActions" | "monitor">;
+
+export const usesToken = ({ gatewayPassword }: Pick<Desired, "gatewayPassword">): boolean =>
+  gatewayPassword === undefined;
+
+/** Each cluster has its own, so a token for one opens no other, and nothing else in Azure. */
+export const gatewayAudience = ({ access, clusterId }: Pick<Desired, "access" | "clusterId">): string =>
+  `https://${nameOf(clusterId).toLowerCase()}.clusteraccess.${cloudNamed(access.environment).hdinsightSuffix}`;
 
 /** Ambari and Livy want it on every write. */
 export const REQUESTED_BY = { "x-requested-by": "hdinsight-spark" };
 
+function withPassword(login: GatewayLogin, sensitive: unknown): Pick<Host, "headers" | "redact"> {
+  const basic = Buffer.from(`${login.gatewayUsername}:${login.gatewayPassword}`).toString("base64");
+  return {
+    headers: () => Promise.resolve({ authorization: `Basic ${basic}`, "content-type": "application/json" }),
+    redact: redactor(login.gatewayPassword, basic, sensitive),
+  };
+}
+
 /** A service behind the gateway. `sensitive` is kept out of its messages, as the login is. */
 export function gatewayHost(
   name: string,
-  login: Pick<Desired, "access" | "clusterId" | "gatewayUsername" | "gatewayPassword">,
-  env: NodeJS.ProcessEnv,
+  login: GatewayLogin,
+  context: StepContext,
   { headers, sensitive }: { headers?: Record<string, string>; sensitive?: unknown } = {},
 ): Host {
-  const basic = Buffer.from(`${login.gatewayUsername}:${login.gatewayPassword}`).toString("base64");
+  const credential = usesToken(login)
+    ? signedIn(context, login.access, login.clusterId, gatewayAudience(login), sensitive)
+    : withPassword(login, sensitive);
   return {
     name,
-    url: gatewayUrl(login, env),
-    headers: () => Promise.resolve({ authorization: `Basic ${basic}`, "content-type": "application/json", ...headers }),
-    redact: redactor(login.gatewayPassword, basic, sensitive),
+    url: gatewayUrl(login, context.env),
+    headers: async () => ({ ...(await credential.headers()), ...headers }),
+    redact: credential.redact,
   };
 }
 
 function connectAmbari(context: StepContext, desired: Login): Promise<Ambari> {
   // Ambari's own pages send their JSON as text/plain.
   const headers = { "content-type": "text/plain", ...REQUESTED_BY };
-  const host = gatewayHost("Ambari", desired, context.env, { headers, sensitive: desired.sections });
-  return openAmbari(host, retryPolicyOf(context, desired.access));
+  const host = gatewayHost("Ambari", desired, context, { headers, sensitive: desired.sections });
+  return openAmbari(host, retryPolicyOf(context, desired.access), usesToken(desired));
 }
 
 /** The clients of one cluster. YARN is asked through `ambari`, with the calls in resource-manager.ts. */

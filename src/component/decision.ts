@@ -1,6 +1,8 @@
 // Gathers what `lifecycle/` needs to decide: the state, the foundation's ids and, after an unfinished run, Azure's answer.
 // It only reads.
 import * as pulumi from "@pulumi/pulumi";
+import { SKIP_VARIABLE } from "../checks/checks";
+import { deployerProblems } from "../checks/deployer";
 import { lastCluster } from "../checks/last-cluster";
 import { findLeftovers, type Leftover } from "../checks/leftovers";
 import type { Backups } from "../checks/subscription-checks";
@@ -15,6 +17,7 @@ import { ambariDatabaseName, type Foundation } from "../lifecycle/foundation";
 import { decideLifecycle, type Lifecycle } from "../lifecycle/lifecycle";
 import { alreadyMoved } from "../lifecycle/replacement-effects";
 import type { ValidatedSettings } from "../settings/check-settings";
+import { dueConcerns } from "../state/live-values";
 import { CLUSTER_TYPE, withTodaysDigest } from "../state/read-state";
 import type { StackState } from "../state/stack-state";
 import { isProtected, knownValue, runError, runtime } from "./engine/internals";
@@ -78,6 +81,22 @@ async function obstacles(
   return found;
 }
 
+/** The check `deployer`, for new users on a cluster that stays. It is among Azure's checks before a creation. */
+async function lockOut(
+  { wanted, lifecycle: { step, live } }: Decision,
+  { parent }: Placement,
+  arm?: Arm,
+): Promise<string[]> {
+  const setsUsers =
+    ["keep", "resume", "import"].includes(step) && live && dueConcerns(live, wanted.live).includes("gatewayUsers");
+  const { gatewayUsers } = wanted.live;
+  if (!arm || !setsUsers || !gatewayUsers || /\bdeployer\b/i.test(process.env[SKIP_VARIABLE] ?? "")) return [];
+  return deployerProblems(arm, JSON.stringify(gatewayUsers)).catch(async ({ message }: Error) => {
+    await pulumi.log.warn(`Unchecked: deployer. ${message}`, parent);
+    return [];
+  });
+}
+
 /** Rejects where a run that keeps the cluster is refused. */
 export async function decide(
   checked: ValidatedSettings,
@@ -111,7 +130,12 @@ export async function decide(
   // An Input that a preview does not know may turn out unchanged, so there a refusal is only a warning.
   const isCertain = deferredIn(settings).every((value) => resolve(value) !== UNKNOWN);
   const refusals = isCertain ? lifecycle.refusals.map(({ key, message }) => `${key}: ${message}`) : [];
-  const problems = [...refusals, ...inAzure, ...(await obstacles(decision, placement, arm))];
+  const problems = [
+    ...refusals,
+    ...inAzure,
+    ...(await obstacles(decision, placement, arm)),
+    ...(await lockOut(decision, placement, arm)),
+  ];
   if (problems.length === 0) return decision;
   const notes = pulumi.runtime.isDryRun() ? [] : alreadyMoved(lifecycle);
   const refusal = ["No cluster was created or deleted.", ...problems.map((text) => `- ${text}`), ...notes].join("\n");

@@ -84,14 +84,20 @@ function precaution({ state, lifecycle: { status }, wanted }: Decision): Deletio
   return isUnguarded && settings.keepNotebooks && !settings.privateLink ? deletionFor("engine", settings) : undefined;
 }
 
+/** The last cluster is signed in to as it was created, whatever the settings now say. It has none if it takes tokens. */
+export function oldPasswords({ lifecycle: { status, live }, wanted }: Decision): string[] {
+  const { gatewayUsers, gatewayPassword: first } = status.creation!.requested;
+  const known = [live!.gatewayPassword ?? first, wanted.live.gatewayPassword];
+  return gatewayUsers ? [] : [...new Set(known.flatMap((password) => password ?? []))];
+}
+
 function oldClusterOf(decision: Decision): OldCluster | undefined {
   const {
-    lifecycle: { deletion = precaution(decision), status, live },
+    lifecycle: { deletion = precaution(decision), status },
     wanted,
   } = decision;
   if (!deletion) return undefined;
   const { clusterId, gatewayUsername = wanted.gatewayUsername } = status.creation!;
-  const passwords = [...new Set([live!.gatewayPassword, wanted.live.gatewayPassword])];
   const { sections, burstQueue } = wanted.live;
   const createdDate = status.createdDate ?? "";
   return {
@@ -99,7 +105,7 @@ function oldClusterOf(decision: Decision): OldCluster | undefined {
     clusterId,
     createdDate,
     gatewayUsername,
-    passwords,
+    passwords: oldPasswords(decision),
     held: { sections, burstQueue },
     lakeUrl: wanted.lakeUrl,
   };

@@ -44,7 +44,7 @@ async function existingPlan(parsed: ParsedExisting, state: StackState, access?: 
   const { settings } = parsed;
   const resolve = await resolverFor(settings);
   const login = resolved(
-    { gatewayUsername: settings.gatewayUsername, gatewayPassword: settings.gatewayPassword! },
+    { gatewayUsername: settings.gatewayUsername, gatewayPassword: settings.gatewayPassword },
     resolve,
   );
   const clusterId = resolved(settings.existingCluster!, resolve);

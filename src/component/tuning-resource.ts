@@ -7,13 +7,13 @@ import type { Foundation } from "../lifecycle/foundation";
 import type { ValidatedSettings } from "../settings/check-settings";
 import { dueConcerns } from "../state/live-values";
 import { journalIn } from "../state/read-state";
-import { type StackState, storedText, withSentPasswords } from "../state/stack-state";
+import { type StackState, storedText, withCreatedKey, withSentPasswords } from "../state/stack-state";
 import { createdDateOf } from "./cluster";
 import { type AfterDecision, type Decision, onceDecided } from "./decision";
 import { Step } from "./engine/step-resource";
 import type { Placement } from "./foundation/placement";
 import { toInputs } from "./inputs";
-import type { PreflightResult } from "./preflight-resource";
+import { oldPasswords, type PreflightResult } from "./preflight-resource";
 
 /** A cluster that Pulumi was told to replace has today's values, like any new one. */
 function heldSections({ state, lifecycle }: Decision, createdDate: string): string {
@@ -43,6 +43,9 @@ export function createTuning(
     sentPasswords: pulumi.secret(
       decision.then(({ lifecycle }) => JSON.stringify(lifecycle.creations.accepted!.sentPasswords ?? {})),
     ),
+    createdKey:
+      live.diskKey &&
+      pulumi.secret(createdDate.apply(async () => (await decision).lifecycle.creations.accepted!.requested.diskKey)),
     access,
     journal: undefined,
   };
@@ -64,7 +67,8 @@ export function deploymentRecord(
     .apply(async ([text, { isOff }]) => {
       const { state, wanted, lifecycle } = await decision;
       const journal = journalIn(text);
-      const tuned = journal && withSentPasswords(journal, lifecycle.creations.accepted?.sentPasswords);
+      const { sentPasswords, requested } = lifecycle.creations.accepted ?? {};
+      const tuned = journal && withSentPasswords(withCreatedKey(journal, requested?.diskKey), sentPasswords);
       const isDone = tuning ? tuned && (lifecycle.holdsValues || dueConcerns(tuned, wanted.live).length === 0) : isOff;
       const { settings, shownValues } = wanted;
       const createdDate = journal?.createdDate ?? lastCreated(state);
@@ -85,18 +89,18 @@ export function isNewCluster({ journal, deployment }: StackState, createdDate: s
 }
 
 type NotebookInputs = Record<"clusterId" | "createdDate" | "gatewayUsername" | "lakeUrl" | "isNew", unknown> & {
+  gatewayPassword: pulumi.Input<string> | undefined;
   isOff?: true;
 };
 
 function notebooksStep(
-  { settings }: ValidatedSettings,
   { name, parent, steps: provider, access }: Placement,
   given: NotebookInputs,
   dependsOn: pulumi.Input<pulumi.Resource[]>,
 ): Step {
   const inputs = {
     ...given,
-    gatewayPassword: pulumi.secret(toInputs(settings.gatewayPassword)),
+    gatewayPassword: given.gatewayPassword && pulumi.secret(given.gatewayPassword),
     access,
     home: undefined,
   };
@@ -122,10 +126,11 @@ export function createNotebooks(
     clusterId: cluster.id,
     createdDate,
     gatewayUsername: toInputs(checked.settings.gatewayUsername),
+    gatewayPassword: toInputs(checked.settings.gatewayPassword),
     lakeUrl,
     isNew,
   };
-  notebooksStep(checked, placement, inputs, onceDecided({ decision, dependsOn: [tuning] }));
+  notebooksStep(placement, inputs, onceDecided({ decision, dependsOn: [tuning] }));
 }
 
 /**
@@ -148,6 +153,10 @@ export function keepNotebooksWhileOff(
     const home = lifecycle.deletion?.savesNotebooks
       ? { clusterId: creation!.clusterId, createdDate, gatewayUsername }
       : state.notebooksOf;
-    if (home) notebooksStep(checked, placement, { ...home, lakeUrl, isNew: false, isOff }, [after]);
+    const switchesLogin = lifecycle.deletion && !creation!.requested.gatewayUsers !== !checked.settings.gatewayUsers;
+    const gatewayPassword = switchesLogin
+      ? oldPasswords(await decision)[0]
+      : toInputs(checked.settings.gatewayPassword);
+    if (home) notebooksStep(placement, { ...home, gatewayPassword, lakeUrl, isNew: false, isOff }, [after]);
   });
 }

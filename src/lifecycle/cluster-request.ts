@@ -9,7 +9,7 @@ import type { Nodes } from "../settings/nodes";
 import type { Settings } from "../settings/parse-settings";
 import { requestedSections } from "../settings/tuned-sections";
 import type { Sections } from "../settings/values/sections";
-import { autoscaleBody, mergedSections } from "../state/live-values";
+import { autoscaleBody, type DiskKey, type GatewayUser, mergedSections } from "../state/live-values";
 import { networkIdOf } from "./arm-id";
 import { databaseSections, metastorePasswords } from "./database-sections";
 import type { FileSystem, Foundation } from "./foundation";
@@ -70,15 +70,34 @@ export function clusterTags({ settings, nodes }: ValidatedSettings): Settings["t
   return isDeferred(settings.tags) ? derived([settings.tags], withSizes) : withSizes(settings.tags);
 }
 
+/** A section holds only text, so the users are JSON, spelt as the Azure CLI sends them. */
+const usersText = (users: GatewayUser[]): string =>
+  JSON.stringify(
+    users.map(({ objectId, upn = "" }) => ({ ObjectId: objectId, DisplayName: upn || objectId, Upn: upn })),
+  );
+
+function gatewaySection({ gatewayUsers, gatewayUsername, gatewayPassword }: Settings): Sections[string] {
+  if (gatewayUsers) {
+    const restAuthEntraUsers = derived([gatewayUsers as GatewayUser[]], usersText);
+    return { "restAuthCredential.isEnabled": "false", restAuthEntraUsers };
+  }
+  return {
+    "restAuthCredential.isEnabled": "true",
+    "restAuthCredential.username": gatewayUsername,
+    "restAuthCredential.password": gatewayPassword!,
+  };
+}
+
 function sections(checked: ValidatedSettings, foundation: Foundation): Sections {
   const { settings } = checked;
-  const gateway = {
-    "restAuthCredential.isEnabled": "true",
-    "restAuthCredential.username": settings.gatewayUsername,
-    "restAuthCredential.password": settings.gatewayPassword!,
-  };
+  const gateway = gatewaySection(settings);
   const databases = mergedSections(databaseSections(settings, foundation), metastorePasswords(settings, foundation));
   return mergedSections({ gateway, ...requestedSections(checked) }, databases);
+}
+
+export function diskKeyAt(keyUrl: PassThrough): DiskKey<PassThrough> {
+  const part = (index: number): PassThrough => derived([keyUrl], (url: string) => KEY_URL.exec(url)?.[index] ?? url);
+  return { vaultUri: part(1), keyName: part(2), keyVersion: part(3) };
 }
 
 function diskEncryption(
@@ -86,12 +105,9 @@ function diskEncryption(
   identityId: PassThrough,
 ): Fields<hdinsight.DiskEncryptionPropertiesArgs> | undefined {
   if (!key) return encryptionAtHost ? { encryptionAtHost } : undefined;
-  const part = (index: number): PassThrough => derived([key.url], (url: string) => KEY_URL.exec(url)?.[index] ?? url);
   return {
     encryptionAtHost,
-    vaultUri: part(1),
-    keyName: part(2),
-    keyVersion: part(3),
+    ...diskKeyAt(key.url),
     encryptionAlgorithm: key.algorithm ?? "RSA-OAEP",
     msiResourceId: identityId,
   };

@@ -20,7 +20,7 @@ import {
   withOurQueues,
 } from "../state/live-values";
 import type { RecordedSettings } from "../state/stack-state";
-import { clusterRequest, clusterTags } from "./cluster-request";
+import { clusterRequest, clusterTags, diskKeyAt } from "./cluster-request";
 import { databaseOf, databaseSections, metastorePasswords } from "./database-sections";
 import type { FileSystem, Foundation } from "./foundation";
 import { recordedKinds } from "./kind-changes";
@@ -73,11 +73,13 @@ export function liveParts(
   foundation: Foundation,
 ): Record<"live" | "requested", { sections: Sections } & Record<string, unknown>> {
   const { settings } = checked;
-  const { gatewayPassword, scriptActions, autoscale, monitor } = settings;
+  const { gatewayPassword, gatewayUsers, diskEncryptionKey, scriptActions, autoscale, monitor } = settings;
   const capacity = autoscale ? { autoscale: autoscaleBody(autoscale) } : { workers: startingWorkers(settings) };
   const passwords = metastorePasswords(settings, foundation);
   const live = {
     gatewayPassword,
+    gatewayUsers,
+    diskKey: diskEncryptionKey && diskKeyAt(diskEncryptionKey.url),
     tags: clusterTags(checked),
     scriptActions,
     capacity,
@@ -89,16 +91,19 @@ export function liveParts(
   return { live, requested: { ...requestedPart(live), sections } };
 }
 
-/** Stored stacks hold its digest. If the same settings come to give another, `migrate` must know the old one. */
+/** Stored stacks hold its digest. If the same settings come to give another, `withTodaysDigest` must know the old one. */
 function fixedPart(checked: ValidatedSettings, foundation: Foundation): ClusterSpec["fixed"] {
   const { location, identity, zones, properties } = clusterRequest(checked, foundation);
-  const { clusterDefinition, computeProfile, ...others } = properties;
+  const { clusterDefinition, computeProfile, diskEncryptionProperties: encryption, ...others } = properties;
+  const { gatewayUsers, gatewayUsername } = checked.settings;
   const live = { targetInstanceCount: undefined, autoscaleConfiguration: undefined, scriptActions: undefined };
   const fixed = {
     ...others,
     clusterDefinition: { ...clusterDefinition, configurations: databaseSections(checked.settings, foundation) },
     roles: computeProfile.roles.map((role) => ({ ...role, ...live })),
-    gatewayUsername: checked.settings.gatewayUsername,
+    diskEncryptionProperties: encryption && { ...encryption, keyVersion: undefined },
+    // A cluster keeps its way of signing in for life.
+    gatewayUsername: gatewayUsers ? undefined : gatewayUsername,
     resourceGroupId: foundation.resourceGroupId,
     location,
     identities: identity.userAssignedIdentities,

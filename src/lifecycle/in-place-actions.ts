@@ -12,6 +12,7 @@ import {
   type LiveValues,
   same,
   type Tuned,
+  usersBeyond,
   workerRange,
 } from "../state/live-values";
 import type { ClusterSpec } from "./cluster-spec";
@@ -45,6 +46,11 @@ function scriptUpdates({ scriptActions: old }: LiveValues, { scriptActions: next
   return (texts.length > 0 ? texts : ["Checks the script actions. None has changed."]).map(update);
 }
 
+function userUpdate({ gatewayUsers: old = [] }: LiveValues, { gatewayUsers: next = [] }: LiveValues): Action {
+  const [added, removed] = [usersBeyond(next, old).length, usersBeyond(old, next).length];
+  return update(`Sets the gateway's users in place: ${added} added, ${removed} removed.`);
+}
+
 /** Microsoft's article on script actions says that a new password may break the persisted ones. */
 function passwordWarning({ scriptActions }: LiveValues): string | undefined {
   const names = scriptActions.filter(({ roles }) => roles.includes("workernode")).map(({ name }) => quote(name));
@@ -54,6 +60,7 @@ function passwordWarning({ scriptActions }: LiveValues): string | undefined {
 
 function concernActions(concern: Concern, live: LiveValues, wanted: LiveValues): Action[] {
   if (concern === "scriptActions") return scriptUpdates(live, wanted);
+  if (concern === "gatewayUsers") return [userUpdate(live, wanted)];
   const [text, warning] = [CONCERNS[concern].update, concern === "gatewayPassword" && passwordWarning(wanted)];
   return text ? [{ kind: "update", text, ...(warning && { warning }) }] : [];
 }

@@ -80,6 +80,7 @@ function replacementCause(creation: Creation, compared: Comparison, wanted: Clus
   const keys = changedKeysOf(compared.settings, settings);
   const isRenamed = settings.clusterName !== undefined && nameOf(wanted.clusterId) !== nameOf(creation.clusterId);
   const fixed = keys.filter((key) => SETTINGS[key].change === "replace");
+  if (!creation.requested.gatewayUsers !== !settings.gatewayUsers) fixed.unshift("gatewayUsers");
   // In the digest of a release that fixed it, a metastore's password cannot be told from the rest.
   const passwords = keys.filter((key) => key.endsWith("MetastorePassword"));
   if (isRenamed || digestOf(wanted.fixed) !== creation.fixed)

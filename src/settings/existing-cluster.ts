@@ -1,4 +1,6 @@
 // The settings of a stack that tunes a cluster which others own. What the cluster has is an input to the plan.
+import * as z from "zod";
+import { isDeferred } from "../input/deferred";
 import { collect, type MissingSetting, type Problem, refuse, SettingsError } from "../problems/settings-error";
 import { quote } from "../problems/wording";
 import { derivePlan, type Plan } from "../sizing/plan";
@@ -10,9 +12,9 @@ import { isGiven, parseSettings, settingNamed, type Settings } from "./parse-set
 import { planRequestOf } from "./plan-request";
 import { genericSection, sectionKind, unwritableKeyFaults } from "./section-names";
 import { tunedSections } from "./tuned-sections";
-import { missingSecret } from "./values/logins";
+import { missingSecret, mixedLoginProblems } from "./values/logins";
 import type { NotedSize } from "./values/noted-size";
-import { parseOrRefuse, passThrough, secret, text } from "./values/schemas";
+import { addProblem, flag, parseOrRefuse, passThrough, type Schema, secret, text } from "./values/schemas";
 import type { Sections } from "./values/sections";
 
 export const SIZE_KEYS = ["workerVmSize", "workerCount", "autoscale"];
@@ -21,10 +23,21 @@ const TUNING_KEYS = [
   ...["existingCluster", "notedSize", "planOutputs", "retrySeconds", "operationTimeoutMinutes"],
 ];
 
+const OWNERS_LIST =
+  "only the cluster's owner can list its users, and existingCluster is set. To sign in with Entra ID, set it to true.";
+
+/** `true` says that the cluster has Entra ID users, and none of them is ours to add or remove. */
+const hasEntraUsers: Schema<[] | undefined> = z.unknown().transform((raw, context) => {
+  const { data } = flag.safeParse(raw);
+  if (data === undefined) return addProblem(context, OWNERS_LIST);
+  return data ? [] : undefined;
+});
+
 /** The login exists already, so the rules for a new one do not apply. A domain's users have an `@`. */
 export const LOGIN = {
   gatewayUsername: passThrough(text(/^[^:\p{Cc}]+$/u, "the name that signs in to Ambari")),
   gatewayPassword: secret(text(/^\P{Cc}+$/u, "the password that signs in to Ambari, on one line")),
+  gatewayUsers: hasEntraUsers,
 };
 
 export const tunesOnly = (raw: Record<string, unknown>): boolean => isGiven(raw.existingCluster);
@@ -53,10 +66,13 @@ export function parseExisting(raw: Record<string, unknown>, { deploying = false 
   const { settings, problems } = parseSettings(Object.fromEntries(entries.filter((entry) => !isOwners(entry))));
   problems.push(...entries.flatMap((entry) => (isOwners(entry) && isGiven(entry[1]) ? [ownersOnly(entry[0])] : [])));
   for (const [key, schema] of Object.entries(LOGIN).filter(([name]) => isGiven(raw[name]))) {
-    const value = collect(problems, () => parseOrRefuse(key, schema, raw[key]));
-    Object.assign(settings, { [key]: typeof value === "object" ? Object.assign(value, { key }) : value });
+    const value = collect(problems, () => parseOrRefuse<unknown>(key, schema, raw[key]));
+    Object.assign(settings, { [key]: isDeferred(value) ? Object.assign(value, { key }) : value });
   }
-  const missing = isGiven(raw.gatewayPassword) ? [] : [missingSecret("gatewayPassword")];
+  problems.push(...mixedLoginProblems(settings));
+  const hasLogin =
+    isGiven(raw.gatewayPassword) || settings.gatewayUsers || problems.some(({ key }) => key === "gatewayUsers");
+  const missing = hasLogin ? [] : [missingSecret("gatewayPassword")];
   if (deploying) problems.push(...missing.map(({ key, message }) => ({ key, message })));
   if (problems.length > 0) throw new SettingsError(problems);
   return { settings, missing };

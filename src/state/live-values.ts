@@ -58,9 +58,26 @@ export interface Capacity {
   autoscale?: AutoscaleBody;
 }
 
+/** Somebody who signs in to the gateway with Entra ID. An application has its client id here, and no `upn`. */
+export interface GatewayUser {
+  objectId: string;
+  upn?: string;
+}
+
+/** The users in `these` that `those` lacks. */
+export const usersBeyond = (these: GatewayUser[], those: GatewayUser[]): GatewayUser[] =>
+  these.filter(({ objectId }) => !those.some((other) => other.objectId === objectId));
+
+/** One version of a key, as ARM writes it. */
+export type DiskKey<Text = string> = Record<"vaultUri" | "keyName" | "keyVersion", Text>;
+
 /** A field for each row of `CONCERNS`. */
 export interface LiveValues {
-  gatewayPassword: string;
+  /** Absent where the gateway takes Entra ID's tokens. */
+  gatewayPassword?: string;
+  gatewayUsers?: GatewayUser[];
+  /** Only its version can change. */
+  diskKey?: DiskKey;
   tags: Record<string, string>;
   monitor?: { workspaceId: string; primaryKey: string };
   scriptActions: ScriptAction[];
@@ -85,6 +102,11 @@ export const CONCERNS: Record<Concern, ConcernRow> = {
   gatewayPassword: {
     inRequest: true,
     update: "Sets the gateway password in place. Clients of Ambari, Livy and Jupyter need the new one.",
+  },
+  gatewayUsers: { inRequest: true },
+  diskKey: {
+    inRequest: true,
+    update: "Rotates the disk key in place. Keep its old version enabled until this has finished.",
   },
   tags: { inRequest: true, update: "Updates the tags in place." },
   monitor: { inRequest: false, update: "Switches the Azure Monitor agent in place." },

@@ -14,6 +14,7 @@ import {
   type Ownership,
   type StackState,
   type StorageAccess,
+  withCreatedKey,
   withSentPasswords,
 } from "./stack-state";
 
@@ -84,7 +85,10 @@ type ComponentOutputs = Pick<StackState, "clusterName" | "lakeUrl" | "running"> 
 
 interface ClusterOutputs {
   identity?: { userAssignedIdentities?: object };
-  properties?: StackState["cluster"] & { storageProfile?: { storageaccounts?: Account[] } };
+  properties?: StackState["cluster"] & {
+    storageProfile?: { storageaccounts?: Account[] };
+    diskEncryptionProperties?: { keyVersion?: string };
+  };
 }
 
 /** Formats 1 and 2 had the parts of a request as outputs of their own. */
@@ -136,7 +140,7 @@ export function readState(all: StoredResource[], urns: string[]): StackState {
 
   const component = outputs<ComponentOutputs>(first(urns)) ?? {};
   const cluster = outputs<ClusterOutputs>(child("cluster", CLUSTER_TYPE));
-  const { createdDate, provisioningState, storageProfile } = cluster?.properties ?? {};
+  const { createdDate, provisioningState, storageProfile, diskEncryptionProperties } = cluster?.properties ?? {};
   const preflight = step<PreflightOutputs>("preflight", "Preflight");
   const isFormer = preflight?.creations === undefined && preflight?.fingerprint !== undefined;
   const { accepted, previous, isOff, naming, workedDate }: Creations = isFormer
@@ -159,7 +163,12 @@ export function readState(all: StoredResource[], urns: string[]): StackState {
   return withFormerPasswords({
     ...{ accepted, previous, isOff, naming, workedDate, deployment },
     ...{ clusterName: component.clusterName, lakeUrl: component.lakeUrl, running: component.running },
-    cluster: cluster && { createdDate, provisioningState, identityIds },
+    cluster: cluster && {
+      createdDate,
+      provisioningState,
+      identityIds,
+      diskKeyVersion: diskEncryptionProperties?.keyVersion,
+    },
     journal: journalIn(outputs<{ journal?: string }>(tuning)?.journal),
     failure: parsed<Failure>(step("failure", "Failure")?.failure),
     firstLook: parsed<FirstLook>(step("first-look", "FirstLook")?.look),
@@ -186,20 +195,19 @@ export const appSparkConfOf = (component: StoredResource): SectionValues | undef
   (unsealed(component.outputs ?? {}) as { appSparkConf?: SectionValues }).appSparkConf;
 
 interface WantedCluster {
-  fixed: { storageProfile: { storageaccounts: object[] }; clusterDefinition: { configurations: unknown } };
+  fixed: {
+    storageProfile: { storageaccounts: object[] };
+    clusterDefinition: { configurations: unknown };
+    diskEncryptionProperties?: object;
+  };
+  requested: LiveValues;
   further: Record<"host" | "name" | "accountId", string>[];
   passwords: SectionValues;
   gatewayUsername: string;
 }
 
-/**
- * Formats 1 and 2 had each account of `additionalStorage` in their digest, and the metastores' passwords. Where such a
- * digest stands for the wanted cluster, this puts today's in its place.
- */
-export function withTodaysDigest(state: StackState, wanted: WantedCluster): StackState {
-  const { fixed, further, passwords, gatewayUsername } = wanted;
-  const { accepted, formerAccounts } = state;
-  if (!accepted || !formerAccounts) return state;
+/** Formats 1 and 2 had each account of `additionalStorage` in their digest, and the metastores' passwords. */
+function formerDigests({ fixed, further, passwords }: WantedCluster, formerAccounts: Account[]): string[] {
   const [lake] = fixed.storageProfile.storageaccounts;
   const inSettings = further.map(({ host, name, accountId }) => ({
     name: host,
@@ -208,7 +216,7 @@ export function withTodaysDigest(state: StackState, wanted: WantedCluster): Stac
   }));
   const configurations = mergedSections(fixed.clusterDefinition.configurations as SectionValues, passwords);
   const clusterDefinition = { ...fixed.clusterDefinition, configurations };
-  const isSame = [inSettings, formerAccounts].some((accounts) => {
+  return [inSettings, formerAccounts].map((accounts) => {
     const others = accounts.map(({ name, fileSystem, resourceId }) => ({
       ...lake,
       isDefault: false,
@@ -216,11 +224,49 @@ export function withTodaysDigest(state: StackState, wanted: WantedCluster): Stac
       fileSystem,
       resourceId,
     }));
-    const storageProfile = { storageaccounts: [lake, ...others] };
-    return digestOf({ ...fixed, clusterDefinition, storageProfile }) === accepted.fixed;
+    return digestOf({ ...fixed, clusterDefinition, storageProfile: { storageaccounts: [lake, ...others] } });
   });
-  if (!isSame) return state;
-  const requested = withSentPasswords(accepted.requested, passwords);
-  const known = { ...accepted, gatewayUsername, sentPasswords: passwords, fixed: digestOf(fixed), requested };
-  return withFormerPasswords({ ...state, accepted: known });
+}
+
+/**
+ * Releases had the disk key's version in their digest. This gives the wanted cluster as they would have stored it, with
+ * each version that it may have been created with: today's, Azure's, and that in the record of its settings.
+ */
+function withFormerKeys(wanted: WantedCluster, creation: Creation, state: StackState): WantedCluster[] {
+  const { fixed, requested } = wanted;
+  const { diskKey } = requested;
+  if (!diskKey) return [wanted];
+  const recorded = (creation.settings ?? state.deployment?.settings)?.diskEncryptionKey?.shown ?? "";
+  const versions = [diskKey.keyVersion, state.cluster?.diskKeyVersion, /\/keys\/[^/]+\/(\w+)/i.exec(recorded)?.[1]];
+  return versions.flatMap((keyVersion) =>
+    keyVersion
+      ? {
+          ...wanted,
+          fixed: { ...fixed, diskEncryptionProperties: { ...fixed.diskEncryptionProperties, keyVersion } },
+          requested: { ...requested, diskKey: { ...diskKey, keyVersion } },
+        }
+      : [],
+  );
+}
+
+function asOfToday(creation: Creation, wanted: WantedCluster, state: StackState): Creation {
+  const { formerAccounts } = state;
+  const { passwords, gatewayUsername } = wanted;
+  const match = withFormerKeys(wanted, creation, state).find((one) =>
+    (formerAccounts ? formerDigests(one, formerAccounts) : [digestOf(one.fixed)]).includes(creation.fixed),
+  );
+  if (!match) return creation;
+  const requested = withCreatedKey(creation.requested, match.requested.diskKey);
+  const known = { ...creation, fixed: digestOf(wanted.fixed), requested };
+  if (!formerAccounts) return known;
+  return { ...known, gatewayUsername, sentPasswords: passwords, requested: withSentPasswords(requested, passwords) };
+}
+
+/** Where an earlier release's digest stands for the wanted cluster, this puts today's in its place. */
+export function withTodaysDigest(state: StackState, wanted: WantedCluster): StackState {
+  const [accepted, previous] = [state.accepted, state.previous].map((one) => one && asOfToday(one, wanted, state));
+  const { journal } = state;
+  const tuned = accepted?.successorOf === journal?.createdDate ? previous : accepted;
+  const completed = journal && withCreatedKey(journal, tuned?.requested.diskKey);
+  return withFormerPasswords({ ...state, accepted, previous, journal: completed });
 }

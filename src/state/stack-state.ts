@@ -1,5 +1,12 @@
 // What a stack has stored about its cluster, in today's format. read-state.ts reads it, and knows the earlier formats.
-import { type Journal, type LiveValues, mergedSections, type SectionValues, type Tuned } from "./live-values";
+import {
+  type DiskKey,
+  type Journal,
+  type LiveValues,
+  mergedSections,
+  type SectionValues,
+  type Tuned,
+} from "./live-values";
 
 export const FORMAT = 3;
 
@@ -104,7 +111,7 @@ export type FirstLook = Pick<Journal, "clusterId" | "createdDate" | "seen" | "bu
 
 export interface StackState extends Creations {
   /** The cluster that Pulumi has in its state. */
-  cluster?: { createdDate?: string; provisioningState?: string; identityIds?: string[] };
+  cluster?: { createdDate?: string; provisioningState?: string; identityIds?: string[]; diskKeyVersion?: string };
   journal?: Journal;
   deployment?: Deployment;
   /** These three are the component's outputs, as the last run that ended well left them. */
@@ -139,6 +146,10 @@ export interface StackState extends Creations {
 }
 
 export const storedText = (value: Creations | Deployment): string => JSON.stringify({ format: FORMAT, ...value });
+
+/** A release that could not rotate the disk key kept none in its journal, so that is still the one of the creation. */
+export const withCreatedKey = <T extends object>(live: T, diskKey?: DiskKey): T =>
+  diskKey ? { diskKey, ...live } : live;
 
 /** Puts in the passwords that a cluster was created with, where nothing later has replaced them. */
 export const withSentPasswords = <T extends Tuned>(live: T, sent: SectionValues = {}): T => ({

@@ -88,7 +88,7 @@ export function notebooks(
       await passGate(context, home.access, {
         ...deletion,
         ...home,
-        passwords: [home.gatewayPassword],
+        passwords: home.gatewayPassword === undefined ? [] : [home.gatewayPassword],
         held: { sections: {} },
       });
     },

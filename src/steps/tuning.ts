@@ -5,13 +5,14 @@ import { isSameCluster, nameOf } from "../lifecycle/arm-id";
 import { keysToPutInForce, restartList } from "../lifecycle/restart-effect";
 import {
   changedSections,
+  type DiskKey,
   dueConcerns,
   type Journal,
   type LiveValues,
   type SectionValues,
   type Tuned,
 } from "../state/live-values";
-import { withSentPasswords } from "../state/stack-state";
+import { withCreatedKey, withSentPasswords } from "../state/stack-state";
 import { freshJournal, reconcile, reconcilersOf, verifyCreation } from "../tuning/reconcile";
 
 export interface HoldingInputs extends Desired {
@@ -34,13 +35,15 @@ export interface TuningInputs extends HoldingInputs {
   requested: string;
   /** The passwords that a journal of an earlier format lacks, as JSON text. */
   sentPasswords?: string;
+  /** The disk key that such a journal lacks. */
+  createdKey?: DiskKey;
   __provider?: string;
 }
 
 const ID = "tuning";
 
-const completed = <T extends Tuned>(live: T, { sentPasswords = "{}" }: TuningInputs): T =>
-  withSentPasswords(live, JSON.parse(sentPasswords) as SectionValues);
+const completed = <T extends Tuned>(live: T, { sentPasswords = "{}", createdKey }: TuningInputs): T =>
+  withSentPasswords(withCreatedKey(live, createdKey), JSON.parse(sentPasswords) as SectionValues);
 
 /** What runs because of an earlier run, which a comparison of settings cannot show. */
 function leftUndone(journal: Journal, desired: Desired): string {

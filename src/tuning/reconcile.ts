@@ -1,7 +1,7 @@
 // What to apply to a running cluster, and in which order.
-import { WrongPasswordError } from "../clients/ambari/ambari-client";
+import { LoginRefusedError } from "../clients/ambari/ambari-client";
 import { CLUSTER_IS_GONE, findCluster, settledCluster } from "../clients/arm/arm-client";
-import { connectCluster, type Desired, type StepContext } from "../clients/connect";
+import { connectCluster, type Desired, type StepContext, usesToken } from "../clients/connect";
 import { UnreachableError } from "../clients/retry";
 import { keysToPutInForce } from "../lifecycle/restart-effect";
 import { addedQueues, isForKinds, queuesText, type QueueValues } from "../settings/queue-merge";
@@ -18,7 +18,9 @@ import {
   same,
 } from "../state/live-values";
 import { clusterTags } from "./reconcilers/cluster-tags";
+import { diskKey } from "./reconcilers/disk-key";
 import { gatewayPassword } from "./reconcilers/gateway-password";
+import { gatewayUsers } from "./reconcilers/gateway-users";
 import { monitorAgent } from "./reconcilers/monitor-agent";
 import { persistedScripts } from "./reconcilers/persisted-scripts";
 import { plannedQueues } from "./reconcilers/planned-queues";
@@ -29,6 +31,8 @@ import { shrinks, workerCapacity } from "./reconcilers/worker-capacity";
 
 const RECONCILERS: Record<Concern, [Reconciler, ...Reconciler[]]> = {
   gatewayPassword: [gatewayPassword],
+  gatewayUsers: [gatewayUsers],
+  diskKey: [diskKey],
   tags: [clusterTags],
   monitor: [monitorAgent],
   scriptActions: [persistedScripts],
@@ -101,18 +105,19 @@ export async function reconcile(context: StepContext, journal: Journal, desired:
   const previewed = finishesEarlierWork ? undefined : keysToPutInForce(journal, desired);
   const cluster = connectCluster(context, desired);
   const run: Run = { cluster, desired, journal, outcome: {}, written: {}, previewed, repairs: fix };
-  if (due.includes("gatewayPassword")) {
-    // A refusal comes before the new password too, unless the old one no longer works.
+  const login = due.find((concern) => concern === "gatewayPassword" || concern === "gatewayUsers");
+  if (login) {
+    // A refusal comes before the new login too, unless the old one no longer works.
     const withOld = connectCluster(context, { ...desired, gatewayPassword: journal.gatewayPassword });
     await checkConcerns({ ...run, cluster: withOld }, due).catch((error: unknown) => {
-      if (!(error instanceof WrongPasswordError)) throw error;
+      if (!(error instanceof LoginRefusedError)) throw error;
     });
-    await applyConcern(run, "gatewayPassword");
+    await applyConcern(run, login);
   }
   await checkConcerns(run, due);
   // Apps must never ask for more than the cluster has: grow before retuning, and retune before shrinking.
   const shrinksLast = due.includes("sections") && due.includes("capacity") && (await shrinks(run));
-  const next = due.filter((concern) => concern !== "gatewayPassword" && !(shrinksLast && concern === "capacity"));
+  const next = due.filter((concern) => concern !== login && !(shrinksLast && concern === "capacity"));
   for (const concern of shrinksLast ? [...next, "capacity" as const] : next) await applyConcern(run, concern);
 }
 
@@ -139,16 +144,18 @@ export async function verifyCreation(context: StepContext, journal: Journal, des
       return undefined;
     });
 
-  // Only the login below can tell whether the password took.
-  journal.unfinished = REQUESTED_CONCERNS.filter((concern) => concern !== "gatewayPassword");
+  // Only the login below can tell whether the password took. No cluster comes up without its disk key.
+  journal.unfinished = REQUESTED_CONCERNS.filter(
+    (concern) => concern !== "gatewayPassword" && concern !== "diskKey" && desired[concern] !== undefined,
+  );
   const cluster = await reached(
     settledCluster(connection.arm, desired.clusterId),
     "The cluster was created, but its size and tags could not be read back.",
   );
   const login = connection.ambari().catch((error: unknown) => {
-    if (!(error instanceof WrongPasswordError) || !cluster) throw error;
-    journal.unfinished.push("gatewayPassword");
-    return "reached, with another password";
+    if (!(error instanceof LoginRefusedError) || !cluster) throw error;
+    if (!usesToken(desired)) journal.unfinished.push("gatewayPassword");
+    return "reached, with another login";
   });
   const ambari = await reached<unknown>(login, unconfirmed(desired));
   journal.unfinished = journal.unfinished.filter((key) => (key === "sections" ? ambari : cluster));

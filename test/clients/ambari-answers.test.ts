@@ -1,6 +1,6 @@
 // Our client, on the answers that a real Ambari gave.
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { WrongPasswordError } from "../../src/clients/ambari/ambari-client";
+import { LoginRefusedError } from "../../src/clients/ambari/ambari-client";
 import { listComponents } from "../../src/clients/ambari/components";
 import * as configurations from "../../src/clients/ambari/configurations";
 import { hasFailed, recentRequests, REFRESH_QUEUES, RESTART, runCommand } from "../../src/clients/ambari/requests";
@@ -40,7 +40,7 @@ const targetsOf = (name: string) =>
   );
 
 test.each(["wrong-password", "no-login"])("a refused login names the password: %s", (name) =>
-  expect(connect(name)).rejects.toThrow(WrongPasswordError),
+  expect(connect(name)).rejects.toThrow(LoginRefusedError),
 );
 
 test("versions are read oldest first, with their values, attributes and hidden passwords", async () => {

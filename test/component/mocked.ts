@@ -2,7 +2,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { SparkCluster } from "../../src";
 import { offlineAzure } from "../../src/cli/offline-run";
 import { SUBSCRIPTION } from "../support/arm-server";
-import { LOGINS } from "../support/logins";
+import { loginsFor } from "../support/logins";
 
 function unwrapped(value) {
   if (pulumi.runtime.isRpcSecret(value)) return unwrapped(value.value);
@@ -30,7 +30,7 @@ export async function build(args = {}, config = {}) {
   const { stackTraceLimit } = Error;
   Error.stackTraceLimit = 0;
   try {
-    const spark = new SparkCluster("spark", { ...LOGINS, ...args });
+    const spark = new SparkCluster("spark", { ...loginsFor(args), ...args });
     await pulumi.runtime.waitForRPCs();
     return { spark, resources, request: resources["spark-cluster"].properties };
   } finally {

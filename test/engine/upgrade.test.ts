@@ -130,6 +130,19 @@ describe.concurrent("after an upgrade from format 3", () => {
       expect(project.ambari.section(SPARK)).toMatchObject(sparkDefaults);
     }));
 
+  test("a new version of the disk key, in the same run as the upgrade, is rotated in place", () =>
+    withRelease(3, { settings: examples("diskEncryptionKey") }, async (project) => {
+      await project.up();
+      const { diskEncryptionKey: key } = examples("diskEncryptionKey");
+      const [cluster, keyVersion] = [project.cluster(), "f".repeat(32)];
+      upgrade(project);
+      project.set({ diskEncryptionKey: { ...key, url: key.url.replace(/\w+$/, keyVersion) } });
+      await project.up();
+      expect(project.cluster()).toBe(cluster);
+      expect(cluster.properties.diskEncryptionProperties).toMatchObject({ keyVersion });
+      expect(await project.plannedSteps()).toEqual({});
+    }));
+
   test("a stack that is off stays off, and comes back with its name, metastore and notebooks", () =>
     withRelease(3, { settings: { ...OWN_DATABASES, keepNotebooks: true } }, async (project) => {
       const notebooks = await attachNotebookServers(project);

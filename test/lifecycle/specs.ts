@@ -5,13 +5,13 @@ import { assumedFoundation } from "../../src/lifecycle/foundation";
 import { decideLifecycle } from "../../src/lifecycle/lifecycle";
 import { checkSettings } from "../../src/settings/check-settings";
 import { cloudNamed } from "../../src/settings/clouds";
-import { LOGINS } from "../support/logins";
+import { loginsFor } from "../support/logins";
 
 export const NEW_STACK = { children: {}, ids: [] };
 
 /** `ids` stand in for those of the foundation. */
 export function specOf(given = {}, ids = {}) {
-  const checked = checkSettings({ ...LOGINS, ...given });
+  const checked = checkSettings({ ...loginsFor(given), ...given });
   const open = (value) => value.source();
   const place = { location: checked.settings.location ?? "eastus2", cloud: cloudNamed("public") };
   return clusterSpec(checked, { ...assumedFoundation(resolved(checked.settings, open), place), ...ids }, open);

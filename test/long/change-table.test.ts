@@ -5,6 +5,7 @@ import { decideLifecycle } from "../../src/lifecycle/lifecycle";
 import { SETTINGS } from "../../src/settings/parse-settings";
 import { build } from "../component/mocked";
 import { deployed, specOf } from "../lifecycle/specs";
+import { COLLEAGUE } from "../support/entra";
 import { DATABASES, ENCRYPTABLE, examples } from "../support/scenarios";
 
 vi.spyOn(console, "warn").mockReturnValue();
@@ -16,6 +17,7 @@ const OLD_PASSWORD = "Earlier-Base-42";
 /** What must be set, before and after, for a setting's example to be valid. */
 const CONTEXT = {
   sshPassword: { sshPublicKey: undefined, sshPassword: OLD_PASSWORD },
+  gatewayUsers: { gatewayUsers: [COLLEAGUE] },
   clientAddressRanges: NETWORK,
   privateLink: NETWORK,
   outboundOnly: NETWORK,
@@ -41,7 +43,7 @@ function effect(before, after) {
   const differs = (pick) => !isDeepStrictEqual(pick(before), pick(after));
   const tuning = (...keys: string[]) => differs((all) => keys.map((key) => all["spark-tuning"][key]));
   if (differs((all) => [fixedOf(all), all["spark-cluster"].clusterName])) return "replace";
-  if (tuning("gatewayPassword", "tags", "scriptActions", "monitor")) return "operation";
+  if (tuning("gatewayPassword", "gatewayUsers", "tags", "scriptActions", "monitor")) return "operation";
   if (tuning("capacity")) return after["spark-tuning"].capacity.autoscale ? "operation" : "resize";
   if (tuning("sections")) return "retune";
   const beside = (all) =>

@@ -5,10 +5,14 @@ import { ambariComponents, hostName, serviceOf } from "./ambari-components";
 import { ambariConfigurations, MEMORY, presets, STACK } from "./ambari-configurations";
 import { queuePaths, stateOf } from "./ambari-queues";
 import { ambariRequests, fail, HREF } from "./ambari-requests";
+import { admitsToken } from "./entra";
 import { type Livy, livyReply, type Session } from "./livy-sessions";
 import { type Call, localServer, type Reply } from "./local-server";
 
-export async function ambariServer(events: string[], cluster: () => { password: string; workers: number } | undefined) {
+export async function ambariServer(
+  events: string[],
+  cluster: () => { password?: string; users?: { objectId: string }[]; workers: number } | undefined,
+) {
   let name = "";
   const configurations = ambariConfigurations(events, (type) => components.markStale(type));
   const components = ambariComponents(() => cluster()!.workers, configurations.sections);
@@ -159,7 +163,9 @@ export async function ambariServer(events: string[], cluster: () => { password: 
     const { path, query, headers } = call;
     if (!cluster()) return fail(502, "Bad gateway");
     if (!headers.authorization) return fail(403, "Missing authentication token");
-    if (headers.authorization !== `Basic ${btoa(`admin:${cluster()!.password}`)}`) {
+    const { users, password } = cluster()!;
+    if (users && !admitsToken(headers.authorization, { name, users })) return { status: 401 };
+    if (!users && headers.authorization !== `Basic ${btoa(`admin:${password}`)}`) {
       return fail(403, "Unable to sign in. Invalid username/password combination.");
     }
     if (self.notebooks && /^\/(jupyter|zeppelin)\//.test(path)) return self.notebooks(call);

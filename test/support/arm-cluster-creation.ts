@@ -32,6 +32,15 @@ function clusterAsRead(request) {
   return { ...cluster, location: cluster.location === "eastus2" ? "East US 2" : cluster.location };
 }
 
+/** The list is JSON text. Microsoft's template and the Azure CLI give its keys in different cases. */
+function entraUsers({ restAuthEntraUsers }) {
+  const lowered = ([key, value]) => [key[0].toLowerCase() + key.slice(1), value];
+  return (
+    restAuthEntraUsers &&
+    JSON.parse(restAuthEntraUsers).map((user) => Object.fromEntries(Object.entries(user).map(lowered)))
+  );
+}
+
 /** The scripts of a create request that run on workers, which Azure keeps. */
 function persistedScripts({ properties }) {
   const roles = properties.computeProfile.roles;
@@ -95,6 +104,7 @@ export function clusterCreation(
     const { configurations } = body.properties.clusterDefinition;
     hdinsight.hidden.set(id, {
       password: configurations.gateway["restAuthCredential.password"],
+      users: entraUsers(configurations.gateway),
       scripts: persistedScripts(body),
     });
     const errors = [

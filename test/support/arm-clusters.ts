@@ -25,7 +25,15 @@ export function hdinsightOperations(
   const creations: { cluster; error?: object }[] = [];
   const self = {
     /** What a GET never returns, by cluster id. */
-    hidden: new Map<string, { password: string; scripts: { name: string }[]; agent?: { workspaceId: string } }>(),
+    hidden: new Map<
+      string,
+      {
+        password?: string;
+        users?: { objectId: string }[];
+        scripts: { name: string }[];
+        agent?: { workspaceId: string };
+      }
+    >(),
     quota: 1000,
     sizesOnOffer: VM_SIZES.map(({ name }) => name.toLowerCase()),
     /** VmSizeCompatibilityFilterV2 of the REST specification. */
@@ -41,6 +49,8 @@ export function hdinsightOperations(
       const message = `The following config types are not defined in the stack: [${unknown.join(", ")}]`;
       return unknown.length > 0 ? { code: "BadRequest", message } : undefined;
     },
+    /** Whether an update drops the users that it leaves out. Microsoft's article, and a test of its .NET SDK, only add. */
+    dropsUsers: true,
     failNextOperation: false,
     /** While this is set, no creation ends. */
     creationsWait: false,
@@ -63,9 +73,10 @@ export function hdinsightOperations(
       for (const cluster of clusters()) cluster["properties"].quotaInfo = { coresUsed: coresOf(cluster) };
     },
 
-    onCluster(cluster, action: string, { method, text, headers }: Call): Reply {
+    onCluster(cluster, action: string, { method, text, headers, query }: Call): Reply {
       const body = text && JSON.parse(text);
       const hidden = self.hidden.get(cluster.id)!;
+      const knowsEntra = query.get("api-version")! >= "2025-01-15-preview";
       const start = (event: string, finish: () => void): Reply => {
         if (cluster.properties.clusterState !== "Running")
           return armError(409, "Conflict", "Another operation is running.");
@@ -93,8 +104,25 @@ export function hdinsightOperations(
           return start(body.autoscale ? "autoscale on" : "autoscale off", () =>
             Object.assign(workerRole(cluster), body),
           );
-        case "POST /updateGatewaySettings":
-          return start("password", () => (hidden.password = body["restAuthCredential.password"]));
+        case "POST /getGatewaySettings": {
+          const login = {
+            "restAuthCredential.isEnabled": `${!hidden.users}`,
+            "restAuthCredential.password": hidden.password,
+          };
+          return { status: 200, body: { ...login, ...(knowsEntra && { restAuthEntraUsers: hidden.users ?? null }) } };
+        }
+        case "POST /updateGatewaySettings": {
+          const sent = knowsEntra ? body.restAuthEntraUsers : undefined;
+          if (!hidden.users !== !sent) return armError(400, "BadRequest", "A cluster keeps its way of signing in.");
+          if (!sent) return start("password", () => (hidden.password = body["restAuthCredential.password"]));
+          const others = hidden.users!.filter((user) => !sent.some(({ objectId }) => objectId === user.objectId));
+          return start("users", () => (hidden.users = [...sent, ...(self.dropsUsers ? [] : others)]));
+        }
+        case "POST /rotatediskencryptionkey": {
+          const { diskEncryptionProperties: key } = cluster.properties;
+          if (!key?.vaultUri) return armError(400, "BadRequest", "The cluster has no key of the customer's.");
+          return start("disk key", () => Object.assign(key, body));
+        }
         case "POST /executeScriptActions": {
           const [script] = body.scriptActions;
           if (hidden.scripts.some(({ name }) => name === script.name))

@@ -3,10 +3,11 @@ import { clusterCreation } from "./arm-cluster-creation";
 import { armError, hdinsightOperations } from "./arm-clusters";
 import { deletionRefusal, fillIn, writeRefusal } from "./arm-resources";
 import { subscriptionRules } from "./arm-subscription";
+import { tokenFor } from "./entra";
 import { type Call, localServer, type Reply } from "./local-server";
 
 export const SUBSCRIPTION = "/subscriptions/11111111-2222-3333-4444-555555555555";
-export const TOKEN = "fixed-test-token";
+export const TOKEN = tokenFor("https://management.azure.com");
 
 const isCluster = (path: string) => /\/Microsoft\.HDInsight\/clusters\/[^/]+$/i.test(path);
 

@@ -19,10 +19,7 @@ export async function localAzure(sparkSection = "spark2-defaults") {
   const cluster = () => arm.ofType("clusters").at(-1);
   const hidden = () => arm.hdinsight.hidden.get(cluster().id)!;
   const workers = () => workerRole(cluster());
-  const ambari = await ambariServer(
-    events,
-    () => cluster() && { password: hidden().password, workers: workers().targetInstanceCount },
-  );
+  const ambari = await ambariServer(events, () => cluster() && { ...hidden(), workers: workers().targetInstanceCount });
   ambari.sparkSection = sparkSection;
   const servers = { arm, ambari };
   return {

@@ -1,5 +1,6 @@
 // The Tuning step against the local servers, called as the engine calls it, on a clock that does not wait.
 import { isDeferred } from "../../src/input/deferred";
+import { diskKeyAt } from "../../src/lifecycle/cluster-request";
 import { checkSettings } from "../../src/settings/check-settings";
 import { startingWorkers } from "../../src/settings/plan-request";
 import { ourQueueValues } from "../../src/settings/queue-values";
@@ -8,20 +9,23 @@ import { mapLeaves } from "../../src/stack/stack-config";
 import { autoscaleBody } from "../../src/state/live-values";
 import { tuning } from "../../src/steps/tuning";
 import { SUBSCRIPTION, TOKEN } from "../support/arm-server";
+import { tokenFor } from "../support/entra";
 import { type LocalAzure, localAzure } from "../support/local-azure";
-import { LOGINS } from "../support/logins";
+import { loginsFor } from "../support/logins";
 
 const GROUP = `${SUBSCRIPTION}/resourceGroups/group`;
 export const CLUSTER_ID = `${GROUP}/providers/Microsoft.HDInsight/clusters/spark`;
 
 export function desiredFor(given, { requested = false } = {}) {
-  const checked = checkSettings({ ...LOGINS, ...given });
+  const checked = checkSettings({ ...loginsFor(given), ...given });
   const { autoscale, gatewayUsername, gatewayPassword, tags, scriptActions, retrySeconds, operationTimeoutMinutes } =
     checked.settings;
-  const { monitor, monitorWorkspaceKey } = checked.settings;
+  const { monitor, monitorWorkspaceKey, gatewayUsers, diskEncryptionKey } = checked.settings;
   const values = {
     gatewayUsername,
     gatewayPassword,
+    gatewayUsers,
+    diskKey: diskEncryptionKey && diskKeyAt(diskEncryptionKey.url),
     tags,
     scriptActions,
     sections: liveSections(requested ? { sections: requestedSections(checked) } : checked),
@@ -37,7 +41,8 @@ export function desiredFor(given, { requested = false } = {}) {
   };
 }
 
-export function testContext(azure: Pick<LocalAzure, "env">) {
+/** `claims` say who signs in to a gateway. */
+export function testContext(azure: Pick<LocalAzure, "env">, claims?: object) {
   let now = 0;
   const said: string[] = [];
   const clock = {
@@ -45,19 +50,23 @@ export function testContext(azure: Pick<LocalAzure, "env">) {
     sleep: async (ms: number) => void (now += ms),
     say: (line: string) => void said.push(line),
   };
-  const credential = { getToken: async () => ({ token: TOKEN, expiresOnTimestamp: Infinity }) };
+  const tokenOf = (scope: string) =>
+    scope.includes(".clusteraccess.") ? tokenFor(scope.replace("/.default", ""), claims) : TOKEN;
+  const credential = { getToken: async (scope: string) => ({ token: tokenOf(scope), expiresOnTimestamp: Infinity }) };
   return { clock, said, env: azure.env, credentialFor: async () => credential };
 }
 
 /** Puts a cluster into the local ARM, as its create request would. */
 export function createCluster({ arm }: LocalAzure, settings) {
-  const { sections, gatewayPassword, capacity, tags, scriptActions } = desiredFor(settings, { requested: true });
+  const { sections, gatewayPassword, gatewayUsers, diskKey, capacity, tags, scriptActions } = desiredFor(settings, {
+    requested: true,
+  });
   const { "spark-defaults": spark, "spark-thrift-sparkconf": thrift, ...others } = sections;
   const configurations = {
     ...others,
     "spark2-defaults": spark,
     "spark2-thrift-sparkconf": thrift,
-    gateway: { "restAuthCredential.password": gatewayPassword },
+    gateway: { "restAuthCredential.password": gatewayPassword, restAuthEntraUsers: JSON.stringify(gatewayUsers) },
   };
   const role = (name: string, more) => ({
     name,
@@ -72,7 +81,10 @@ export function createCluster({ arm }: LocalAzure, settings) {
   ];
   arm.resources.clear();
   arm.put(GROUP, {});
-  arm.put(CLUSTER_ID, { tags, properties: { clusterDefinition: { configurations }, computeProfile: { roles } } });
+  arm.put(CLUSTER_ID, {
+    tags,
+    properties: { clusterDefinition: { configurations }, computeProfile: { roles }, diskEncryptionProperties: diskKey },
+  });
 }
 
 export async function newRig(azure?: LocalAzure) {

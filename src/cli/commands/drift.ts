@@ -12,6 +12,7 @@ function adviceFor({ kind, fixable }: Difference, up: string): string {
   if (fixable) return "Run this again with --fix to put the planned values back.";
   if (kind === "owner") return `Run ${up}, which plans for the cluster as it is now.`;
   if (kind === "maintenance") return "Turn the service's maintenance off in Ambari, and run this again with --fix.";
+  if (kind === "disk key") return `Put the version that the cluster has into diskEncryptionKey.url, and run ${up}.`;
   if (kind === "lost host") return "A lost host is left alone: restart its VM in Azure.";
   if (kind === "yarn" || kind === "burst queue")
     return "YARN's figures should match once the other differences are fixed. Start any stopped service in Ambari.";

@@ -2,7 +2,19 @@
 import { type Host, RejectedError, type Response, send } from "../http";
 import { retrying, type RetryPolicy, UnreachableError } from "../retry";
 
-export class WrongPasswordError extends Error {}
+const PASSWORD_REFUSED =
+  "Ambari refused gatewayUsername and gatewayPassword. If the password was changed elsewhere, set a new one " +
+  "with pulumi config set --secret gatewayPassword, and run pulumi up.";
+
+export const TOKEN_REFUSED =
+  "The gateway refused the Entra ID token of whoever is signed in to Azure. Sign in as one of the cluster's users, or " +
+  "have yourself added to them. A cluster that was created with a password takes no token.";
+
+export class LoginRefusedError extends Error {
+  constructor(readonly byToken: boolean) {
+    super(byToken ? TOKEN_REFUSED : PASSWORD_REFUSED);
+  }
+}
 
 export interface Ambari {
   name: string;
@@ -17,14 +29,11 @@ export interface Ambari {
 }
 
 /** Makes the first call to Ambari, which also finds the cluster's name in Ambari's own case. */
-export async function openAmbari(host: Host, retryPolicy: RetryPolicy): Promise<Ambari> {
+export async function openAmbari(host: Host, retryPolicy: RetryPolicy, byToken = false): Promise<Ambari> {
   const call = (method: "GET" | "PUT" | "POST", path: string, body?: unknown): Promise<Response> =>
     send(host, method, path, body).catch((error: unknown) => {
       if (!(error instanceof RejectedError) || (error.status !== 401 && error.status !== 403)) throw error;
-      throw new WrongPasswordError(
-        "Ambari refused gatewayUsername and gatewayPassword. If the password was changed elsewhere, set a new one " +
-          "with pulumi config set --secret gatewayPassword, and run pulumi up.",
-      );
+      throw new LoginRefusedError(byToken);
     });
   const getRoot = async <T>(path: string, policy = retryPolicy): Promise<T> =>
     (await retrying(policy, () => call("GET", path))).body as T;
@@ -52,7 +61,7 @@ export async function askBehindGateway<T>(ambari: Ambari, path: string): Promise
   try {
     return { answer: await ambari.getRoot<T>(path, { ...ambari.retryPolicy, retrySeconds }) };
   } catch (error) {
-    if (error instanceof WrongPasswordError) return { failure: "The gateway refused the login for it." };
+    if (error instanceof LoginRefusedError) return { failure: "The gateway refused the login for it." };
     if (!(error instanceof UnreachableError || error instanceof RejectedError)) throw error;
     // The cause is the same failure without the hint at retrySeconds, which does not lengthen this wait.
     return { failure: (error.cause instanceof Error ? error.cause : error).message };

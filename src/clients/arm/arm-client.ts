@@ -37,6 +37,7 @@ export interface ArmCluster {
         Record<"name" | "resourceId" | "fileSystem" | "container", string>
       >)[];
     };
+    diskEncryptionProperties?: { keyVersion?: string | null } | null;
     errors?: { code?: string; message?: string }[] | null;
     quotaInfo?: { coresUsed?: number };
     computeProfile: { roles: ArmRole[] };
@@ -99,12 +100,14 @@ export async function settledCluster(arm: Arm, id: string): Promise<ArmCluster> 
   return cluster!;
 }
 
-interface Operation {
+export interface Operation {
   what: string;
   method: HttpMethods;
   /** Below the cluster's id. */
   path: string;
   body?: unknown;
+  /** Where it needs a later API than `API_VERSION`. */
+  version?: string;
 }
 
 async function finish({ host, retryPolicy }: Arm, what: string, statusUrl: string): Promise<void> {
@@ -128,9 +131,9 @@ export async function runIfNeeded(
   await retrying(arm.retryPolicy, async () => {
     const operation = await needed(await settledCluster(arm, id));
     if (!operation) return;
-    const { what, method, path, body } = operation;
+    const { what, method, path, body, version } = operation;
     arm.retryPolicy.clock.say(`${what}.`);
-    const response = await send(arm.host, method, versioned(id + path), body).catch((error: unknown) => {
+    const response = await send(arm.host, method, versioned(id + path, version), body).catch((error: unknown) => {
       // Another operation, such as autoscale's, began in the meantime.
       throw error instanceof RejectedError && error.status === 409 ? new TransientError(error.message) : error;
     });

@@ -1,7 +1,15 @@
 import * as z from "zod";
 import { isMap, type PassThrough } from "../../input/deferred";
 import type { SettingsTable } from "../setting-row";
-import { gatewayUsername, password, sshPassword, sshPublicKey, sshUsername } from "../values/logins";
+import {
+  DEFAULT_GATEWAY_USERNAME,
+  gatewayUsername,
+  gatewayUsers,
+  password,
+  sshPassword,
+  sshPublicKey,
+  sshUsername,
+} from "../values/logins";
 import { fileSystemName, resourceGroupName } from "../values/resource-ids";
 import {
   addProblem,
@@ -54,11 +62,20 @@ const tags: Schema<Record<string, PassThrough>> = z.unknown().transform((raw, co
 export const CLUSTER_SETTINGS = {
   gatewayPassword: {
     schema: password,
-    otherwise: "required",
+    otherwise: "this or `gatewayUsers` is required",
     secret: true,
     change: "operation",
     doc: "The password for Ambari, Livy and Jupyter.",
     example: "Another-Gate-42",
+  },
+  gatewayUsers: {
+    schema: gatewayUsers,
+    change: "operation",
+    doc:
+      "Who signs in to Ambari, Livy and Jupyter with Entra ID, instead of a password: a list of `{ objectId, upn }`. It " +
+      "must include whoever deploys. Switching between this and `gatewayPassword` replaces the cluster. See " +
+      "[Entra ID users](signing-in.md#entra-id-users).",
+    example: [{ objectId: "0d5e7a10-0000-4c2b-9f31-6b1e2a7c4d01", upn: "ada@contoso.com" }],
   },
   sshPublicKey: {
     schema: sshPublicKey,
@@ -76,7 +93,7 @@ export const CLUSTER_SETTINGS = {
   },
   gatewayUsername: {
     schema: gatewayUsername,
-    default: "admin",
+    default: DEFAULT_GATEWAY_USERNAME,
     change: "replace",
     doc: "The user of Ambari, Livy and Jupyter.",
     example: "operator",

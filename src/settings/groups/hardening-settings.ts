@@ -70,7 +70,8 @@ export const HARDENING_SETTINGS = {
     change: "replace",
     doc:
       "A Key Vault key for the disks: `{ url, vaultResourceId, algorithm }`. The identity that the stack creates " +
-      "gets a role on the vault, which must use Azure RBAC. The algorithm defaults to `RSA-OAEP`.",
+      "gets a role on the vault, which must use Azure RBAC. The algorithm defaults to `RSA-OAEP`. A new version of the " +
+      "same key is rotated in place.",
     example: {
       url: "https://contoso.vault.azure.net/keys/disks/0123456789abcdef0123456789abcdef",
       vaultResourceId: `${EXAMPLE_GROUP}/Microsoft.KeyVault/vaults/contoso`,

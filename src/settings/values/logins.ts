@@ -1,7 +1,8 @@
 import { MASK, type PassThrough, peek } from "../../input/deferred";
 import { type MissingSetting, missingSetting, type Problem } from "../../problems/settings-error";
 import { quote } from "../../problems/wording";
-import { passThrough, scalar, secret, text } from "./schemas";
+import { GUID } from "./resource-ids";
+import { addProblem, group, list, passThrough, scalar, secret, text } from "./schemas";
 
 const RESERVED_USERS = new Set(
   `hadoop users oozie hive mapred ambari-qa zookeeper tez hdfs sqoop yarn hcat ams hbase storm spark administrator
@@ -9,9 +10,34 @@ const RESERVED_USERS = new Set(
   console david guest john owner root server sql support support_388945a0 sys`.split(/\s+/),
 );
 
+export const DEFAULT_GATEWAY_USERNAME = "admin";
+
 export const gatewayUsername = passThrough(
   text(/^[a-z][\w-]{1,19}$/i, "2 to 20 letters, digits, hyphens and underscores"),
 );
+
+const objectId = scalar<string>("a user's object id, or an application's client id, which is a GUID", (typed) =>
+  RegExp(`^${GUID}$`, "i").test(typed) ? { value: typed.toLowerCase() } : undefined,
+);
+
+const gatewayUser = group({
+  objectId: passThrough(objectId),
+  upn: passThrough(text(/^([^\s@]+@[^\s@]+)?$/, "a user principal name, such as ada@contoso.com")).optional(),
+});
+
+export const gatewayUsers = list(gatewayUser).transform((users, context) => {
+  if (users.length === 0)
+    addProblem(context, "is empty. List at least whoever deploys, or remove it to use a password.");
+  const ids = users.map((user) => peek(user.objectId));
+  ids.forEach((id, index) => {
+    if (id !== undefined && id !== MASK && ids.indexOf(id) < index)
+      addProblem(context, `is also that of gatewayUsers[${ids.indexOf(id)}]. List each user once.`, [
+        index,
+        "objectId",
+      ]);
+  });
+  return users;
+});
 
 export const sshUsername = passThrough(
   scalar<string>("up to 64 letters, digits, hyphens and underscores", (value) => {
@@ -68,6 +94,7 @@ export const sshPublicKey = passThrough(
 interface Logins {
   gatewayUsername: PassThrough;
   gatewayPassword: PassThrough | undefined;
+  gatewayUsers: object[] | undefined;
   sshUsername: PassThrough;
   sshPublicKey: PassThrough | undefined;
   sshPassword: PassThrough | undefined;
@@ -81,8 +108,17 @@ function sharesRun(secretText: string, name: string): boolean {
 const userNames = (logins: Logins): (string | undefined)[] =>
   [logins.gatewayUsername, logins.sshUsername].map((user) => peek(user)?.toLowerCase());
 
+/** A gateway takes either Entra ID's tokens or one password. */
+export function mixedLoginProblems({ gatewayUsers, gatewayUsername, gatewayPassword }: Logins): Problem[] {
+  const given = { gatewayPassword, gatewayUsername: gatewayUsername !== DEFAULT_GATEWAY_USERNAME };
+  return Object.entries(gatewayUsers ? given : {}).flatMap(([key, isSet]) => {
+    const message = `is set beside gatewayUsers, who sign in with Entra ID alone. Remove it: pulumi config rm ${key}`;
+    return isSet ? [{ key, message }] : [];
+  });
+}
+
 export function loginProblems(logins: Logins): Problem[] {
-  const problems: Problem[] = [];
+  const problems = mixedLoginProblems(logins);
   const users = userNames(logins);
   if (users[0] !== undefined && users[0] === users[1]) {
     const name = typeof logins.sshUsername === "string" ? `${quote(logins.sshUsername)} ` : "";
@@ -124,7 +160,7 @@ export function missingSecret(key: string): MissingSetting {
 }
 
 export function missingLogins(logins: Logins): MissingSetting[] {
-  const missing = logins.gatewayPassword ? [] : [missingSecret("gatewayPassword")];
+  const missing = logins.gatewayPassword || logins.gatewayUsers ? [] : [missingSecret("gatewayPassword")];
   if (logins.sshPublicKey || logins.sshPassword) return missing;
   const withKey = "pulumi config set sshPublicKey < ~/.ssh/id_rsa.pub";
   return [...missing, missingSetting("sshPublicKey", withKey, "pulumi config set --secret sshPassword")];

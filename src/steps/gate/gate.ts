@@ -1,5 +1,5 @@
 // The gate that every deletion of a cluster passes, each time it is tried. lifecycle/deletion.ts says what each one gets.
-import { type Ambari, WrongPasswordError } from "../../clients/ambari/ambari-client";
+import { type Ambari, LoginRefusedError } from "../../clients/ambari/ambari-client";
 import { currentTags } from "../../clients/ambari/configurations";
 import { findCluster } from "../../clients/arm/arm-client";
 import { type Access, connectArm, connectCluster, type StepContext } from "../../clients/connect";
@@ -18,7 +18,7 @@ export interface OldCluster extends Deletion {
   /** Empty where the state has none. */
   createdDate: string;
   gatewayUsername: string;
-  /** The one that we last set, and the one in the settings, in case it was changed elsewhere. */
+  /** The one that we last set, and the one in the settings, in case it was changed elsewhere. None where it takes tokens. */
   passwords: string[];
   /** What the settings hold, and so is not lost. */
   held: Tuned;
@@ -46,13 +46,13 @@ async function dateInAzure(context: StepContext, access: Access, old: OldCluster
   );
 }
 
-async function logIn(context: StepContext, access: Access, old: OldCluster): Promise<[Ambari, password: string]> {
-  const [gatewayPassword = "", ...others] = old.passwords;
+async function logIn(context: StepContext, access: Access, old: OldCluster): Promise<[Ambari, password?: string]> {
+  const [gatewayPassword, ...others] = old.passwords;
   try {
     const connection = connectCluster(context, { ...old, ...old.held, gatewayPassword, access, scriptActions: [] });
     return [await connection.ambari(), gatewayPassword];
   } catch (error) {
-    if (!(error instanceof WrongPasswordError) || others.length === 0) throw error;
+    if (!(error instanceof LoginRefusedError) || others.length === 0) throw error;
     return logIn(context, access, { ...old, passwords: others });
   }
 }
@@ -87,7 +87,7 @@ export async function passGate(
     }
     if (printsEdits) unread(login);
   }
-  const [ambari, gatewayPassword = old.passwords[0]!] = login instanceof Error ? [] : login;
+  const [ambari, gatewayPassword = old.passwords[0]] = login instanceof Error ? [] : login;
   if (ambari) {
     if (printsEdits) await printAmbariEdits(ambari, old.held, say).catch(unread);
     await drain(ambari, drainMinutes);

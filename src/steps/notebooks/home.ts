@@ -1,5 +1,5 @@
 // The connections that saving and restoring need, and what to tell a user when one fails or a file is refused.
-import { type Access, gatewayHost, retryPolicyOf, type StepContext } from "../../clients/connect";
+import { gatewayHost, type GatewayLogin, retryPolicyOf, type StepContext, usesToken } from "../../clients/connect";
 import type { Host } from "../../clients/http";
 import { jupyterAt, listFolder } from "../../clients/jupyter";
 import { connectLake, type Lake, LakeError } from "../../clients/lake";
@@ -10,14 +10,10 @@ export const SKIP_VARIABLE = "HDINSIGHT_SPARK_SKIP_NOTEBOOKS";
 export const skipIsSet = ({ env }: StepContext): boolean => /^(true|1)$/i.test(env[SKIP_VARIABLE] ?? "");
 
 /** A cluster, and the lake that keeps its notebooks. */
-export interface NotebookHome {
-  clusterId: string;
+export interface NotebookHome extends GatewayLogin {
   createdDate: string;
-  gatewayUsername: string;
-  gatewayPassword: string;
   /** `abfss://FILESYSTEM@ACCOUNT.dfs.SUFFIX/` */
   lakeUrl: string;
-  access: Access;
 }
 
 export interface NotebookClients {
@@ -29,7 +25,7 @@ export interface NotebookClients {
 
 export function connectHome(context: StepContext, home: NotebookHome): NotebookClients {
   const { access, clusterId, lakeUrl } = home;
-  const gateway = gatewayHost("The gateway", home, context.env);
+  const gateway = gatewayHost("The gateway", home, context);
   return {
     jupyter: jupyterAt(gateway),
     zeppelin: zeppelinAt(gateway),
@@ -75,10 +71,13 @@ export function uncopiedLines(uncopied: Uncopied[]): string {
   return lines.map((line) => `\n  ${line}`).join("");
 }
 
-export function explained(error: unknown, { lakeUrl }: NotebookHome, failure: string, wayOut: string): Error {
+export function explained(error: unknown, home: NotebookHome, failure: string, wayOut: string): Error {
+  const login = usesToken(home)
+    ? "have whoever is signed in to Azure among its gatewayUsers"
+    : "accept gatewayPassword";
   const needed =
     error instanceof LakeError
-      ? `Whoever deploys needs the role Storage Blob Data Contributor on ${lakeUrl}, and a network path to it, such as this machine's address in clientAddressRanges.`
-      : "The cluster's gateway must be reachable from this machine (see clientAddressRanges) and accept gatewayPassword, and Jupyter and Zeppelin must be running.";
+      ? `Whoever deploys needs the role Storage Blob Data Contributor on ${home.lakeUrl}, and a network path to it, such as this machine's address in clientAddressRanges.`
+      : `The cluster's gateway must be reachable from this machine (see clientAddressRanges) and ${login}, and Jupyter and Zeppelin must be running.`;
   return new Error([failure, (error as Error).message, needed, wayOut].join(" "));
 }

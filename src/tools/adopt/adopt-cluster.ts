@@ -1,9 +1,10 @@
 // Reads a cluster that others made, with GET calls alone, and derives a stack's settings for it.
-import { type Ambari, WrongPasswordError } from "../../clients/ambari/ambari-client";
+import { type Ambari, LoginRefusedError } from "../../clients/ambari/ambari-client";
 import { configGroups, currentTags, readVersion } from "../../clients/ambari/configurations";
 import { API_VERSION, type Arm, queryArm } from "../../clients/arm/arm-client";
+import { signedInUser } from "../../clients/arm/gateway-users";
 import { listResources } from "../../clients/arm/resources";
-import { connectArm, connectCluster, PASSWORD_VARIABLE, type StepContext } from "../../clients/connect";
+import { connectArm, connectCluster, gatewayHost, PASSWORD_VARIABLE, type StepContext } from "../../clients/connect";
 import { RejectedError } from "../../clients/http";
 import { nameOf, subscriptionIn } from "../../lifecycle/arm-id";
 import { collect, type Problem, refuse } from "../../problems/settings-error";
@@ -13,7 +14,7 @@ import { cloudNamed, regionName } from "../../settings/clouds";
 import { CLUSTER_SETTINGS } from "../../settings/groups/cluster-settings";
 import { resolveVmSize, successorOfRetiredSize } from "../../settings/values/vm-size";
 import { findVmSize } from "../../sizing/vm-sizes";
-import type { SectionValues } from "../../state/live-values";
+import type { GatewayUser, SectionValues } from "../../state/live-values";
 import { notedValues, readLiveSections } from "../../tuning/existing/ambari-view";
 import { misfitOf, readRunningCluster, sizeOf } from "../../tuning/existing/azure-view";
 import { readOwnerValues } from "../../tuning/existing/owner-values";
@@ -30,6 +31,8 @@ export interface AdoptionRequest {
   workerVmSpec?: { cores: number; memoryGiB: number };
   gatewayUsername: string;
   gatewayPassword?: string;
+  /** Sign in to the gateway by token. There is then no password. */
+  entra?: boolean;
 }
 
 export interface Adoption {
@@ -63,22 +66,35 @@ function refuseMisfit(cluster: Description, successor: boolean): void {
 
 async function signIn(
   context: StepContext,
-  { gatewayUsername, gatewayPassword }: AdoptionRequest,
+  { gatewayUsername, gatewayPassword, entra }: AdoptionRequest,
   clusterId: string,
   environment: string,
 ): Promise<Ambari | undefined> {
-  if (gatewayPassword === undefined) return undefined;
+  if (gatewayPassword === undefined && !entra) return undefined;
   const nothingPlanned = { scriptActions: [], sections: {} };
   const access = { environment, ...PATIENCE };
   return connectCluster(context, { ...nothingPlanned, clusterId, access, gatewayUsername, gatewayPassword })
     .ambari()
     .catch((error: Error) => {
+      if (entra)
+        refuse(nameOf(clusterId), `${error.message} Without --entra, adopt goes on without the live settings.`);
       const cause =
-        error instanceof WrongPasswordError
+        error instanceof LoginRefusedError
           ? `Ambari refused the user ${quote(gatewayUsername)} with this password. Check --user and the password`
           : `${error.message} Run this from a machine that reaches the cluster`;
       return refuse(nameOf(clusterId), `${cause}, or give no password to go on without the live settings.`);
     });
+}
+
+/** The Reader role does not show a cluster's users, so a successor starts with the one who is known to be among them. */
+function ownUser(
+  context: StepContext,
+  { gatewayUsername }: AdoptionRequest,
+  clusterId: string,
+  environment: string,
+): Promise<GatewayUser> {
+  const login = { clusterId, gatewayUsername, access: { environment, ...PATIENCE } };
+  return signedInUser(gatewayHost("The gateway", login, context));
 }
 
 /** Ambari has today's values. ARM shows a Reader those of the creation, without secrets. */
@@ -171,13 +187,14 @@ export async function adoptCluster(context: StepContext, request: AdoptionReques
     const assumed = request.successor ? "" : " The plan assumes HDInsight's own YARN memory and queues.";
     unread.push(
       `The live settings of Spark and YARN, and so what apps get today, and which values the owner chose.${assumed} To read them, put the gateway ` +
-        `password in ${PASSWORD_VARIABLE}, or use --password-stdin.`,
+        `password in ${PASSWORD_VARIABLE}, or use --password-stdin or --entra.`,
     );
   }
   const today = live ? todayOf(cluster, live, request, unread) : null;
 
   const given = {
     expectedApps,
+    ...(request.entra && { gatewayUsers: !request.successor || [await ownUser(context, request, id, environment)] }),
     ...(workerVmSpec && { workerVmSpec }),
     ...(gatewayUsername !== CLUSTER_SETTINGS.gatewayUsername.default && { gatewayUsername }),
   };
@@ -197,6 +214,7 @@ export async function adoptCluster(context: StepContext, request: AdoptionReques
           "hiveMetastore. Otherwise its tables' definitions are deleted with the old cluster.",
       );
     }
+    if (request.entra) unread.push("The gateway's other users. Add them to gatewayUsers, which has only you.");
     unread.push("SSH keys and passwords, which you set anew.", ...(await unreadScripts(id, arm)));
   } else {
     const notedSize = { ...sizeOf(cluster), ...(live && { configurations: notedValues(live) }) };

@@ -100,6 +100,10 @@ function sourceFrom(call: Call): AdoptionRequest["source"] {
 }
 
 function passwordFrom(call: Call): string | undefined {
+  if (call.one("entra") === "true") {
+    const other = ["user", "password-stdin"].find((name) => ![undefined, "false"].includes(call.one(name)));
+    return other && refuse(`--${other}`, "is given beside --entra. Keep one of the two.");
+  }
   if (call.one("password-stdin") !== "true") return process.env[PASSWORD_VARIABLE] || undefined;
   if (isatty(0))
     refuse("--password-stdin", `would show what you type. Pipe the password in, or set ${PASSWORD_VARIABLE}.`);
@@ -119,6 +123,7 @@ function requestFrom(call: Call): AdoptionRequest {
     workerVmSpec: hasSpec ? inFlagTerms(SIZE_FLAGS, () => parseOrRefuse("workerVmSpec", vmSpec, spec)) : undefined,
     gatewayUsername: parseOrRefuse("--user", LOGIN.gatewayUsername, call.one("user") ?? user.default) as string,
     gatewayPassword: passwordFrom(call),
+    entra: call.one("entra") === "true",
   };
 }
 
@@ -130,7 +135,7 @@ export const command: Command = {
     "Reads a cluster that you already have, compares what your apps get today with what they would get once it is tuned, " +
     "and writes a stack file that tunes it. It changes nothing in Azure, and needs only the Reader role. CLUSTER is " +
     "a resource id, an address in the Azure portal, or a name with --group. For the live settings, put the gateway " +
-    `password in ${PASSWORD_VARIABLE}. It is never written to a file.`,
+    `password in ${PASSWORD_VARIABLE}. It is never written to a file. For a cluster with Entra ID users, add --entra.`,
   flags: {
     group: { setting: "resourceGroup", value: "NAME", help: "The resource group of a cluster given by name." },
     subscription: { value: "ID", help: "The subscription of a cluster given by name. Default: ARM_SUBSCRIPTION_ID." },
@@ -145,6 +150,7 @@ export const command: Command = {
     force: { help: "Replace that file if it exists, and every secret in it." },
     user: { setting: "gatewayUsername", value: "NAME", help: "The gateway's user. Default: admin." },
     "password-stdin": { help: "Read the gateway password from standard input." },
+    entra: { help: "Sign in to the gateway as whoever is signed in to Azure, instead of with a password." },
     ...SIZE_FLAGS,
   },
   maxWords: 1,

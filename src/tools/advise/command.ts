@@ -5,11 +5,20 @@ import { type Call, type Command, refuseFailedWrite } from "../../cli/command-li
 import { deployedClusters, type SwitchedOff } from "../../cli/deployed-clusters";
 import { settingsFrom } from "../../cli/sizing-flags";
 import { chosenStack, STACK_FLAGS } from "../../cli/stack-flags";
-import { gatewayUrl, PASSWORD_VARIABLE } from "../../clients/connect";
+import {
+  type Desired,
+  gatewayAudience,
+  gatewayUrl,
+  PASSWORD_VARIABLE,
+  PROCESS_CONTEXT,
+  signedIn,
+  usesToken,
+} from "../../clients/connect";
 import { hostUrl, safeUrl } from "../../clients/http";
 import { refuse } from "../../problems/settings-error";
 import { quote } from "../../problems/wording";
 import { page } from "../../report/layout";
+import { CLOUDS } from "../../settings/clouds";
 import { parseOrRefuse } from "../../settings/values/schemas";
 import { advise, DAYS, DEFAULT_DAYS, SLOTS } from "./cluster/cluster-advice";
 import type { Progress } from "./cluster/gather-apps";
@@ -79,6 +88,25 @@ function whereLogsStay(call: Call, { lakeUrl }: SwitchedOff): string {
     : `the lake, where HDInsight's usual folder is ${lakeUrl}hdp/spark2-events`;
 }
 
+function tokenFor(cluster: Pick<Desired, "access" | "clusterId">): HistoryServer["token"] {
+  const { headers } = signedIn(PROCESS_CONTEXT, cluster.access, cluster.clusterId, gatewayAudience(cluster), []);
+  return async () => (await headers()).authorization!.replace("Bearer ", "");
+}
+
+/** The address names the cluster and its cloud, and so what the token is for. */
+function tokenAt(hostname: string): HistoryServer["token"] {
+  const [name, ...suffix] = hostname.split(".");
+  const cloud = CLOUDS.find(({ hdinsightSuffix }) => hdinsightSuffix === suffix.join("."));
+  if (!cloud) {
+    const fix = "Give https://NAME.azurehdinsight.net, and put a tunnel's address in HDINSIGHT_SPARK_AMBARI_URL.";
+    refuse("--entra", `needs the cluster's own address, and ${quote(hostname)} is none. ${fix}`);
+  }
+  return tokenFor({
+    clusterId: name!,
+    access: { environment: cloud.name, retrySeconds: 0, operationTimeoutMinutes: 0 },
+  });
+}
+
 function historyServerOf(call: Call, stack: string): HistoryServer {
   const { running, off } = deployedClusters(stack, " If you have event logs, give their path beside --stack instead.");
   const count = running.length + off.length;
@@ -97,6 +125,7 @@ function historyServerOf(call: Call, stack: string): HistoryServer {
     url: `${gatewayUrl(desired, process.env)}/sparkhistory`,
     username: desired.gatewayUsername,
     password: desired.gatewayPassword,
+    token: usesToken(desired) ? tokenFor(desired) : undefined,
     retrySeconds: desired.access.retrySeconds,
   };
 }
@@ -104,10 +133,21 @@ function historyServerOf(call: Call, stack: string): HistoryServer {
 /** The cluster at an address, as it is copied from the portal or from any of the cluster's own pages. */
 function historyServerAt(call: Call, address: string): HistoryServer {
   if (call.words.length > 1) refuse("advise", `takes one cluster's address, or paths. Give ${quote(address)} alone.`);
-  const { origin } = safeUrl("The cluster's address", address.includes("://") ? address : `https://${address}`);
-  const password = process.env[PASSWORD_VARIABLE];
-  if (!password) refuse(PASSWORD_VARIABLE, `is not set. Set it to the password that signs in to ${origin}.`);
+  const { origin, hostname } = safeUrl(
+    "The cluster's address",
+    address.includes("://") ? address : `https://${address}`,
+  );
   const url = `${hostUrl("HDINSIGHT_SPARK_AMBARI_URL", origin, process.env)}/sparkhistory`;
+  if (call.one("entra") === "true") {
+    if (call.one("user") !== undefined) refuse("--user", "is given beside --entra. Keep one of the two.");
+    return { url, token: tokenAt(hostname) };
+  }
+  const password = process.env[PASSWORD_VARIABLE];
+  if (!password)
+    refuse(
+      PASSWORD_VARIABLE,
+      `is not set. Set it to the password that signs in to ${origin}. For Entra ID, add --entra.`,
+    );
   return { url, username: call.one("user"), password };
 }
 
@@ -119,7 +159,7 @@ export const command: Command = {
   about:
     "Reads Spark's event logs from files, folders and History Server zips. It reports the cluster's load, each app's " +
     "problems, predicted run times with more or fewer task slots, and advised settings. With --stack and no path, it fetches the logs from the " +
-    `cluster, which needs the Pulumi CLI. A cluster's address needs no stack, only the password in ${PASSWORD_VARIABLE}.`,
+    `cluster, which needs the Pulumi CLI. A cluster's address needs no stack, only the password in ${PASSWORD_VARIABLE}, or --entra.`,
   flags: {
     ...STACK_FLAGS,
     days: {
@@ -132,6 +172,7 @@ export const command: Command = {
       help: "The task slots to predict run times at. Default: around each app's own.",
     },
     user: { value: "NAME", help: "The gateway's user, with an address. Default: admin." },
+    entra: { help: "With an address, sign in as whoever is signed in to Azure, instead of with a password." },
     write: { help: "Put the advised settings into the stack file." },
     html: { value: "FILE", help: "Also write the report as one page, with charts." },
   },

@@ -1,10 +1,12 @@
 // Checks, by reading alone, what this project assumes of HDInsight and no source states. docs/design/azure.md lists it.
-import { type Ambari, askBehindGateway } from "../../clients/ambari/ambari-client";
+import { type Ambari, askBehindGateway, LoginRefusedError } from "../../clients/ambari/ambari-client";
 import { listComponents } from "../../clients/ambari/components";
 import { currentTags, savedBy } from "../../clients/ambari/configurations";
 import { API_VERSION, type Arm, type ArmCluster } from "../../clients/arm/arm-client";
+import { listGatewayUsers } from "../../clients/arm/gateway-users";
 import { type ArmResource, listResources } from "../../clients/arm/resources";
-import type { Desired } from "../../clients/connect";
+import { type Desired, usesToken } from "../../clients/connect";
+import { RejectedError } from "../../clients/http";
 import type { YarnApp } from "../../clients/resource-manager";
 import { subscriptionIn } from "../../lifecycle/arm-id";
 import { plural } from "../../problems/wording";
@@ -14,6 +16,7 @@ import { PRESET_QUEUES } from "../../sizing/queue-tree";
 import { HDINSIGHT_PRESETS } from "../../sizing/yarn";
 import type { SectionValues } from "../../state/live-values";
 import { isThriftServer } from "../../steps/gate/drain";
+import { userDifferences } from "../../tuning/reconcilers/gateway-users";
 
 export interface Assumption {
   assumption: string;
@@ -76,8 +79,10 @@ const componentStates: Check = async ({ ambari }) => {
 const serviceUser: Check = async ({ ambari }) =>
   (await savedBy(ambari, "hdinsightwatchdog")).length > 0 ? HOLDS : unchecked("That user has saved no change here.");
 
+const FIRST_APP = "/sparkhistory/api/v1/applications?limit=1";
+
 const historyServer: Check = async ({ ambari }) => {
-  const { answer, failure } = await askBehindGateway(ambari, "/sparkhistory/api/v1/applications?limit=1");
+  const { answer, failure } = await askBehindGateway(ambari, FIRST_APP);
   return Array.isArray(answer) ? HOLDS : unchecked(failure ?? "The answer is not a list of apps.");
 };
 
@@ -129,10 +134,39 @@ const CHECKS: [assumption: string, check: Check][] = [
   ["The gateway lets a download take as long as it needs.", needs("a large event log")],
 ];
 
+const listedUsers: Check = async ({ arm, desired: { clusterId, gatewayUsers } }) => {
+  if (!gatewayUsers) return unchecked("The list is the owner's.");
+  const differences = userDifferences(gatewayUsers, await listGatewayUsers(arm, clusterId));
+  return holdsIf(differences.length === 0, differences.map(({ key, actual }) => `${key} is ${actual}.`).join(" "));
+};
+
+/** A server that wants a login of its own may send us to its page for that. */
+const takesToken =
+  (path: string): Check =>
+  async ({ ambari }) => {
+    try {
+      await ambari.getRoot(path, { ...ambari.retryPolicy, retrySeconds: 0 });
+      return HOLDS;
+    } catch (error) {
+      const isRedirected = error instanceof RejectedError && error.status < 400;
+      if (!isRedirected && !(error instanceof LoginRefusedError)) throw error;
+      return { result: "differs", detail: isRedirected ? "It answers with a redirect." : "It refuses the token." };
+    }
+  };
+
+/** Ambari, YARN and Livy have taken the token by the time that these run. */
+const ENTRA_CHECKS: typeof CHECKS = [
+  ["Azure lists the gatewayUsers that were deployed, and no others.", listedUsers],
+  ["The History Server takes the gateway's Entra ID token.", takesToken(FIRST_APP)],
+  ["Jupyter takes the gateway's Entra ID token.", takesToken("/jupyter/api/contents/?type=directory")],
+  ["Zeppelin takes the gateway's Entra ID token.", takesToken("/zeppelin/api/notebook")],
+  ["A user whom Azure no longer lists cannot sign in.", needs("that user's sign-in")],
+];
+
 /** A check that cannot read what it needs is unchecked, and stops no other. */
 export async function checkAssumptions(evidence: Evidence): Promise<Assumption[]> {
   const all: Assumption[] = [];
-  for (const [assumption, check] of CHECKS) {
+  for (const [assumption, check] of [...CHECKS, ...(usesToken(evidence.desired) ? ENTRA_CHECKS : [])]) {
     try {
       all.push({ assumption, ...(await check(evidence)) });
     } catch (error) {

@@ -1,5 +1,6 @@
 // The sessions of one run of `verify`: how they are told from everybody else's, and ended.
 import type { Ambari } from "../../clients/ambari/ambari-client";
+import { gatewayAudience, type GatewayLogin, usesToken } from "../../clients/connect";
 import type { Host } from "../../clients/http";
 import { deleteSession, listSessions, type LivySession, type SessionRequest, sessionUrl } from "../../clients/livy";
 import { isUnfinished, killApp, taggedApps, type YarnApp } from "../../clients/resource-manager";
@@ -70,7 +71,7 @@ function isOwn({ own }: Trial, { id, name, appId }: LivySession, apps: YarnApp[]
 }
 
 /** Returns what may still run. It throws nothing, so that it never hides why the trial stopped. */
-export async function endSessions(trial: Trial, username: string): Promise<NotEnded[]> {
+export async function endSessions(trial: Trial, login: GatewayLogin): Promise<NotEnded[]> {
   const { ambari, livy, yarn, tag, own } = trial;
   const { clock } = ambari.retryPolicy;
   const answered = <T>(list: T[] | { failure: string }): T[] | undefined => ("failure" in list ? undefined : list);
@@ -92,13 +93,15 @@ export async function endSessions(trial: Trial, username: string): Promise<NotEn
     if (round > 0 && apps && !awaited && sessions.length + running.length === 0) return [];
     if (awaited) deadline = clock.now() + PATIENCE_MS;
     if (round > 0 && clock.now() >= deadline) {
-      const curl = `curl -u ${shellWord(username)} -H 'X-Requested-By: me' -X DELETE`;
+      const end = usesToken(login)
+        ? `az rest --method delete --resource ${shellWord(gatewayAudience(login))} --headers X-Requested-By=me --url`
+        : `curl -u ${shellWord(login.gatewayUsername)} -H 'X-Requested-By: me' -X DELETE`;
       const byTag = { what: `any app with the tag ${tag}`, command: `yarn application -list -appTags ${tag}` };
       const lastSeen = apps ? running : own.flatMap(({ app }) => (app && isUnfinished(app) ? [app] : []));
       return [
         ...sessions
           .filter((session) => !hasEnded(session))
-          .map(({ id }) => ({ what: `Livy session ${id}`, command: `${curl} ${shellWord(sessionUrl(livy, id))}` })),
+          .map(({ id }) => ({ what: `Livy session ${id}`, command: `${end} ${shellWord(sessionUrl(livy, id))}` })),
         ...lastSeen.map(({ id }) => ({ what: id, command: `yarn application -kill ${shellWord(id)}` })),
         ...(apps ? [] : [byTag]),
       ];

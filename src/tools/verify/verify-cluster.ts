@@ -134,7 +134,7 @@ function sessionRequest({ sparkConf, sections, promised }: Group, tag: string): 
   };
 }
 
-function newTrial({ env }: StepContext, ambari: Ambari, desired: Desired, groups: Group[], isSecret: IsSecret): Trial {
+function newTrial(context: StepContext, ambari: Ambari, desired: Desired, groups: Group[], isSecret: IsSecret): Trial {
   const secrets = Object.entries(desired.sections).flatMap(([section, values]) =>
     Object.entries(values).flatMap(([key, value]) => (isSecret(section, key) ? [value] : [])),
   );
@@ -142,8 +142,8 @@ function newTrial({ env }: StepContext, ambari: Ambari, desired: Desired, groups
   const tag = `hdinsight-spark-verify-${randomBytes(6).toString("hex")}`;
   return {
     ambari,
-    livy: gatewayHost("Livy", desired, env, forWrites),
-    yarn: gatewayHost("YARN", desired, env, forWrites),
+    livy: gatewayHost("Livy", desired, context, forWrites),
+    yarn: gatewayHost("YARN", desired, context, forWrites),
     tag,
     own: groups
       .flatMap((group) => Array.from({ length: group.promised.apps }, () => group))
@@ -205,6 +205,6 @@ export async function verifyCluster(
       [found.outcome, found.error] = ["stopped", (error as Error).message];
     }
     context.clock.say("Ending the sessions.");
-    return { ...found, notEnded: await endSessions(trial, desired.gatewayUsername) };
+    return { ...found, notEnded: await endSessions(trial, desired) };
   });
 }

@@ -1,5 +1,5 @@
 // Reads a cluster that others own: its size, its values, and what an interrupted run of ours has left.
-import { type Ambari, WrongPasswordError } from "../../clients/ambari/ambari-client";
+import { type Ambari, LoginRefusedError } from "../../clients/ambari/ambari-client";
 import { readHistory } from "../../clients/ambari/configurations";
 import type { ArmCluster } from "../../clients/arm/arm-client";
 import type { Connection } from "../../clients/connect";
@@ -53,7 +53,8 @@ type Met = Pick<Journal, "clusterId" | "createdDate" | "seen"> & Partial<Written
 const KEY = "existingCluster";
 
 function refuseLogin(name: string, error: unknown): never {
-  if (error instanceof WrongPasswordError) {
+  if (error instanceof LoginRefusedError) {
+    if (error.byToken) refuse("gatewayUsers", error.message);
     refuse(
       "gatewayPassword",
       `Ambari of ${name} refused this password, or gatewayUsername is wrong. Set the cluster's present password with pulumi config set --secret gatewayPassword, and run pulumi up.`,

@@ -6,7 +6,7 @@ export interface Difference {
   /** Absent for a value in Ambari. `where` and `key` are then its section and its key, and otherwise only labels. */
   kind?:
     | ("azure" | "yarn" | "owner" | "config group" | "app queue" | "burst queue" | "kind's queue")
-    | ("restart" | "maintenance" | "lost host");
+    | ("restart" | "maintenance" | "lost host" | "disk key");
   where: string;
   key: string;
   planned: string;

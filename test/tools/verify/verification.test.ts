@@ -7,6 +7,7 @@ import { promisedBy } from "../../../src/tools/verify/run-sessions";
 import { type Verification, verifyCluster } from "../../../src/tools/verify/verify-cluster";
 import { verificationBlocks } from "../../../src/tools/verify/verify-text";
 import { blocksIn } from "../../support/doc-blocks";
+import { COLLEAGUE, DEPLOYER } from "../../support/entra";
 import { type Grant, grantingLauncher } from "../../support/granting-launcher";
 import type { Call, Interceptor } from "../../support/local-server";
 import { planOf } from "../../support/plans";
@@ -234,5 +235,39 @@ describe("with kinds of app", () => {
     ["queues and no settings", undefined],
   ])("a state with %s gives no kinds to verify", (_name, stored) => {
     expect(recordedKinds(stored, queues)).toBeUndefined();
+  });
+});
+
+describe("with gatewayUsers", () => {
+  const settings = { ...SETTINGS, gatewayUsers: [DEPLOYER] };
+  const about = ({ assumptions }: Verification, start: string) =>
+    assumptions.find(({ assumption }) => assumption.startsWith(start));
+
+  test("the sessions are started and ended by token", async () => {
+    expect(await verify({ settings })).toMatchObject({ outcome: "granted", notEnded: [] });
+  });
+
+  test("a user whom the stack lacks is reported", async () => {
+    const found = await verify({ settings, before: () => rig.hidden().users!.push(COLLEAGUE) });
+    expect(about(found, "Azure lists")).toMatchObject({
+      result: "differs",
+      detail: "gateway user grace@contoso.com is listed.",
+    });
+  });
+
+  test.each([
+    [200, "holds"],
+    [302, "differs"],
+    [403, "differs"],
+    [502, "unchecked"],
+  ])("Jupyter's %i to the token counts as: %s", async (status, result) => {
+    const intercept: Interceptor = (call, proceed) => (call.path.startsWith("/jupyter") ? { status } : proceed());
+    expect(about(await verify({ settings, intercept }), "Jupyter")).toMatchObject({ result });
+  });
+
+  test("the command that ends a session which is left asks for a token", async () => {
+    const intercept: Interceptor = (call, proceed) => (call.method === "DELETE" ? BAD_GATEWAY : proceed());
+    const { notEnded } = await verify({ settings, intercept });
+    expect(notEnded[0].command).toMatch(/^az rest .* --resource https:..spark.clusteraccess.azurehdinsight.net /);
   });
 });

@@ -3,7 +3,8 @@ import { createWriteStream } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import * as z from "zod";
-import { redactor } from "../../../clients/connect";
+import { TOKEN_REFUSED } from "../../../clients/ambari/ambari-client";
+import { NotSignedInError, redactor } from "../../../clients/connect";
 import { call, CALL_TIMEOUT_MS, type Host, RejectedError, safeUrl, send } from "../../../clients/http";
 import { REAL_CLOCK, retrying, type RetryPolicy, TransientError, UnreachableError } from "../../../clients/retry";
 import { refuse } from "../../../problems/settings-error";
@@ -43,6 +44,8 @@ export interface HistoryServer {
   /** The gateway's login. */
   username?: string;
   password?: string;
+  /** In place of a password: gives an Entra ID token for the gateway. It is asked before each call. */
+  token?: () => Promise<string>;
   /** How long a call that fails is tried again. @default 30 */
   retrySeconds?: number;
 }
@@ -73,20 +76,28 @@ const LISTING = z.array(
   }),
 );
 
-function hostOf({ url, username, password }: HistoryServer): Host {
+function hostOf({ url, username, password, token }: HistoryServer): Host {
   const { origin, pathname } = safeUrl("The History Server's url", url);
   const basic =
     password === undefined ? undefined : Buffer.from(`${username ?? "admin"}:${password}`).toString("base64");
+  const tokens: string[] = [];
+  async function headers(): Promise<Record<string, string>> {
+    if (!token) return basic ? { authorization: `Basic ${basic}` } : {};
+    const current = await token();
+    if (!tokens.includes(current)) tokens.push(current);
+    return { authorization: `Bearer ${current}` };
+  }
   return {
     name: "The History Server",
     url: `${origin}${pathname.replace(/(\/api\/v1)?\/*$/, "")}/api/v1/`,
-    headers: () => Promise.resolve<Record<string, string>>(basic ? { authorization: `Basic ${basic}` } : {}),
-    redact: redactor(password, basic),
+    headers,
+    redact: redactor(password, basic, tokens),
   };
 }
 
-function refuseLogin(error: unknown): void {
+function refuseLogin(error: unknown, { token }: HistoryServer): void {
   if (!(error instanceof RejectedError) || error.status !== 401) return;
+  if (token) refuse("gatewayUsers", TOKEN_REFUSED);
   refuse(
     "gatewayPassword",
     "was refused by the gateway. Check it and the user's name. If a stack's password was changed elsewhere, set the new one with pulumi config set --secret gatewayPassword, and run pulumi up.",
@@ -94,10 +105,17 @@ function refuseLogin(error: unknown): void {
 }
 
 /** Each attempt that may have run after `since`, as the parts of its path. */
-async function listAttempts(host: Host, policy: RetryPolicy, since: number): Promise<string[][]> {
+async function listAttempts(
+  server: HistoryServer,
+  host: Host,
+  policy: RetryPolicy,
+  since: number,
+): Promise<string[][]> {
   const path = `applications?minEndDate=${new Date(since).toISOString().replace("Z", "GMT")}`;
   const { body } = await retrying(policy, () => send(host, "GET", path)).catch((error: Error) => {
-    refuseLogin(error);
+    refuseLogin(error, server);
+    if (server.token && error instanceof RejectedError && error.status === 403) refuse("gatewayUsers", TOKEN_REFUSED);
+    if (error instanceof NotSignedInError) throw error;
     throw new Error(`${error.message} Check that it runs and can be reached, or copy the logs and give their path.`);
   });
   const { data } = LISTING.safeParse(body);
@@ -114,7 +132,7 @@ export async function fetchLogs(server: HistoryServer, { since, folder, progress
   const host = hostOf(server);
   const clock = { ...REAL_CLOCK, say: () => undefined };
   const policy = { clock, retrySeconds: server.retrySeconds ?? RETRY_SECONDS, operationTimeoutMinutes: 0 };
-  const attempts = await listAttempts(host, policy, since);
+  const attempts = await listAttempts(server, host, policy, since);
   const fetched: Fetched = { files: new Map(), skipped: [] };
 
   const queue = [...attempts.entries()].reverse();
@@ -128,7 +146,7 @@ export async function fetchLogs(server: HistoryServer, { since, folder, progress
       fetched.files.set(file, name);
       unanswered = 0;
     } catch (error) {
-      refuseLogin(error);
+      refuseLogin(error, server);
       const isOfThisLog =
         error instanceof UnreachableError ? ++unanswered < MOST_UNANSWERED : error instanceof RejectedError;
       if (!isOfThisLog) throw error;
