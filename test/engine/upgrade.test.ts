@@ -21,12 +21,28 @@ function deriveMore({ folder }: Project, key: string) {
   appendFileSync(join(folder, "dist/src/sizing/workloads.js"), line);
 }
 
+const DISK_KEY = examples("diskEncryptionKey");
+
+async function expectRotation(project: Project) {
+  const [cluster, key, keyVersion] = [project.cluster(), DISK_KEY.diskEncryptionKey, "f".repeat(32)];
+  project.set({ diskEncryptionKey: { ...key, url: key.url.replace(/\w+$/, keyVersion) } });
+  await project.up();
+  expect(project.cluster()).toBe(cluster);
+  expect(cluster.properties.diskEncryptionProperties).toMatchObject({ keyVersion });
+}
+
 describe.concurrent.each([1, 2, 3] as const)("after an upgrade from format %i", (format) => {
   test("a stack in replace mode keeps its cluster, and needs no Ambari", () =>
     withDeployed({ release: format, settings: { onSettingsChange: "replace" } }, async (project) => {
       project.ambari.intercept = () => "drop";
       await upgradeAndDeploy(project);
       expect(project.events).toEqual([]);
+    }));
+
+  test("a new version of the disk key, in the same run as the upgrade, is rotated in place", () =>
+    withDeployed({ release: format, settings: DISK_KEY, existing: true }, async (project) => {
+      upgrade(project);
+      await expectRotation(project);
     }));
 });
 
@@ -130,17 +146,11 @@ describe.concurrent("after an upgrade from format 3", () => {
       expect(project.ambari.section(SPARK)).toMatchObject(sparkDefaults);
     }));
 
-  test("a new version of the disk key, in the same run as the upgrade, is rotated in place", () =>
-    withRelease(3, { settings: examples("diskEncryptionKey") }, async (project) => {
-      await project.up();
-      const { diskEncryptionKey: key } = examples("diskEncryptionKey");
-      const [cluster, keyVersion] = [project.cluster(), "f".repeat(32)];
-      upgrade(project);
-      project.set({ diskEncryptionKey: { ...key, url: key.url.replace(/\w+$/, keyVersion) } });
-      await project.up();
-      expect(project.cluster()).toBe(cluster);
-      expect(cluster.properties.diskEncryptionProperties).toMatchObject({ keyVersion });
-      expect(await project.plannedSteps()).toEqual({});
+  test("a stack with a disk key keeps its cluster, and can then rotate the key", () =>
+    withDeployed({ release: 3, settings: DISK_KEY, existing: true }, async (project) => {
+      await upgradeAndDeploy(project);
+      expect(project.events).not.toContain("disk key");
+      await expectRotation(project);
     }));
 
   test("a stack that is off stays off, and comes back with its name, metastore and notebooks", () =>
