@@ -15,6 +15,7 @@ const SPAWNING = [
   "commands",
   "compare",
   "existing-cluster",
+  "gateway-users",
   "preview",
   "prices",
   "suggested-commands",
@@ -31,6 +32,7 @@ const SLOWER = [
   "tools/advise/advice/no-harm",
   "tuning/app-kinds",
   "tuning/burst-queue",
+  "tuning/gateway-users",
 ].map((name) => `test/${name}.test.ts`);
 
 const quick = { testTimeout: 60_000, maxWorkers: Math.max(2, availableParallelism() - 1) };

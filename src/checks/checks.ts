@@ -2,6 +2,7 @@
 import { findCluster } from "../clients/arm/arm-client";
 import { RejectedError } from "../clients/http";
 import { type Candidate, fileSystemIsFree, nameIsFree, namePrefixIsFree, quota, sizes } from "./cluster-checks";
+import { deployer } from "./deployer";
 import {
   type Findings,
   type Inquiry,
@@ -37,6 +38,7 @@ const CHECKS: Record<string, Check> = {
   "file system": ofCluster(fileSystemIsFree),
   "name in the network": { ask: neighbours },
   permissions: { ask: permissions },
+  deployer: { ask: deployer },
   SQL: { ask: sqlOffer },
   policy: { ask: policy },
   locks: { ask: locks },

@@ -21,8 +21,13 @@ export interface DatabaseArgs {
 
 /** The same names as in a stack file. Whatever is only passed through to Azure may be an Input. */
 export interface SparkClusterArgs extends SizingArgs<Input<string | number | boolean>> {
-  /** The password for Ambari, Livy and Jupyter. Required. It is kept secret however it is given. */
+  /** The password for Ambari, Livy and Jupyter. This or `gatewayUsers` is required. It is always kept secret. */
   gatewayPassword?: Input<string>;
+  /**
+   * Who signs in with Entra ID, instead of a password. It must include whoever deploys. An application has its client
+   * id as `objectId`, and no `upn`. With `existingCluster`, `true` signs in with Entra ID.
+   */
+  gatewayUsers?: { objectId: Input<string>; upn?: Input<string> }[] | true;
   /** The SSH public key. This or `sshPassword` is required. */
   sshPublicKey?: Input<string>;
   /** The SSH password, instead of a key. */

@@ -45,7 +45,10 @@ export function checkSettings(raw: Record<string, unknown>, { deploying = false 
   problems.push(...nodeProblems(nodes), ...loginProblems(settings), ...combinationProblems(settings, nodes, faulty));
 
   const missing = [...missingLogins(settings), ...missingSecrets(settings)].filter(
-    ({ key }) => !faulty.has(key) && !(key === "sshPublicKey" && faulty.has("sshPassword")),
+    ({ key }) =>
+      !faulty.has(key) &&
+      !(key === "sshPublicKey" && faulty.has("sshPassword")) &&
+      !(key === "gatewayPassword" && faulty.has("gatewayUsers")),
   );
   if (deploying) problems.push(...missing.map(({ key, message }) => ({ key, message })));
   if (problems.length > 0 || !plan) throw new SettingsError(problems);
