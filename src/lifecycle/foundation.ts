@@ -29,6 +29,8 @@ export interface Foundation<Text = PassThrough> {
   lake: FileSystem<Text>;
   /** `additionalStorage`, where a file system need not be named. */
   further: FileSystem<Text>[];
+  /** The addresses of the uploaded libraries, which the sections hold too. */
+  libraries?: Text[];
 }
 
 /** Pulumi keeps these names when their setting is removed. */

@@ -1,8 +1,11 @@
 // A change, or a first deployment, as a reviewer reads it.
+import { MASK } from "../input/deferred";
 import type { ChangedSetting, ChangedValue } from "../lifecycle/differences";
 import type { Change } from "../lifecycle/plan-change";
 import type { StackCost } from "../lifecycle/stack-cost";
+import { firstFew } from "../problems/wording";
 import type { ValidatedSettings } from "../settings/check-settings";
+import { LIBRARY_KEYS } from "../settings/library-advice";
 import { ourQueueProperties } from "../settings/queue-values";
 import type { BurstProperty } from "../sizing/burst";
 import { ALWAYS_SET } from "../sizing/kind-plans";
@@ -21,7 +24,28 @@ function fromTo({ from, to, stays }: Pick<ChangedValue, "from" | "to" | "stays">
   return isReadable ? `${from} → ${to}` : "changed";
 }
 
-const settingLine = (change: ChangedSetting): string => `${change.key}: ${fromTo(change)}`;
+const MOST_LIBRARIES = 10;
+
+/** A list of libraries is told by what it gains and loses. */
+function settingChange(change: ChangedSetting): string {
+  if (!(change.key in LIBRARY_KEYS)) return fromTo(change);
+  const entries = (list: string): string[] => list.slice(1, -1).split(", ").filter(Boolean);
+  const only = (verb: string, list: string, other: string): string[] => {
+    const names = entries(list).filter((name) => !entries(other).includes(name));
+    return names.length > 0 ? [`${verb} ${firstFew(names, MOST_LIBRARIES)}`] : [];
+  };
+  const { from, to } = change;
+  return [...only("adds", to, from), ...only("removes", from, to)].join("; ") || "in another order";
+}
+
+const settingLine = (change: ChangedSetting): string => `${change.key}: ${settingChange(change)}`;
+
+/** The addresses of libraries are long, and a preview does not know the new ones. */
+function valueChange(value: ChangedValue): string {
+  const isAddress = Object.values(LIBRARY_KEYS).some((keys) => keys.some((key) => key === value.key));
+  if (!isAddress || (value.from !== MASK && !value.to.startsWith("["))) return fromTo(value);
+  return value.to === "not set" ? "removed" : "changed";
+}
 
 /** A key of Spark's or YARN's tells its section. */
 const qualified = ({ section, key }: ChangedValue): string =>
@@ -40,7 +64,7 @@ export function changeSummary({ settings, values, effects }: Change): string {
   if (settings.length === 0 && values.length === 0 && effects.length === 1) return effects[0]!;
   return summaryText([
     ["Settings that change", settings.map(settingLine)],
-    ["Values, live → new", values.map((value) => `${qualified(value)}: ${fromTo(value)}. ${value.reason}`)],
+    ["Values, live → new", values.map((value) => `${qualified(value)}: ${valueChange(value)}. ${value.reason}`)],
     ["Effect", effects],
   ]);
 }
@@ -98,8 +122,8 @@ export function changeBlocks({ settings, effects, warnings }: Change): Block[] {
 /** A comment for a pull request. */
 export function changeMarkdown({ settings, values, effects, warnings }: Change, plan: Plan): string {
   const warned = warnings.map((warning) => `- **Warning:** ${escapeMarkdown(warning)}`);
-  const settingRows = settings.map((change) => [change.key, fromTo(change)]);
-  const valueRows = values.map((value) => [qualified(value), fromTo(value), value.reason]);
+  const settingRows = settings.map((change) => [change.key, settingChange(change)]);
+  const valueRows = values.map((value) => [qualified(value), valueChange(value), value.reason]);
   const escaped = (row: string[]): string[] => row.map(escapeMarkdown);
   const table = (head: string[], rows: string[][]): string[] =>
     rows.length > 0 ? [markdownTable(head, rows.map(escaped))] : [];

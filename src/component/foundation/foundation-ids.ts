@@ -2,6 +2,7 @@
 import * as pulumi from "@pulumi/pulumi";
 import { derivedName, nameOf } from "../../lifecycle/arm-id";
 import type { FileSystem, Foundation } from "../../lifecycle/foundation";
+import type { Libraries } from "../../lifecycle/libraries";
 import { SettingsError } from "../../problems/settings-error";
 import type { Settings } from "../../settings/parse-settings";
 import { ownLakeScriptProblems } from "../../settings/values/script-actions";
@@ -42,12 +43,14 @@ export function foundationOf(
     network,
     databases,
     scriptActions = [],
+    libraries,
   }: {
     lake: Lake;
     identity: Identity;
     network?: Network;
     databases: Foundation["databases"];
     scriptActions?: Settings["scriptActions"];
+    libraries: Libraries;
   },
 ): Foundation {
   const { resourceGroupId, commonArgs, cloud } = placement;
@@ -66,5 +69,6 @@ export function foundationOf(
     databases,
     lake: fileSystem(checkedLake(lake, scriptActions)),
     further: lake.additional.map(fileSystem),
+    libraries: Object.values(libraries).map(({ addresses }) => addresses),
   };
 }

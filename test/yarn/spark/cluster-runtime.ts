@@ -21,3 +21,10 @@ export function python38() {
   };
   return join(cached("python-3.8", fill), "env/bin/python");
 }
+
+/** With no package, so that a job can import only what it was sent. */
+export const barePython38 = () =>
+  join(
+    cached("python-3.8-bare", (folder) => install(join(folder, "env"), ["python=3.8"])),
+    "env/bin/python",
+  );

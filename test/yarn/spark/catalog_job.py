@@ -1,0 +1,4 @@
+"""Asks for the tables, and has no use for Delta Lake."""
+from pyspark.sql import SparkSession
+
+SparkSession.builder.getOrCreate().sql("SHOW TABLES").collect()
