@@ -3,6 +3,7 @@ import type { Cluster } from "@pulumi/azure-native/hdinsight";
 import type { DataCollectionRuleAssociation } from "@pulumi/azure-native/monitor";
 import * as pulumi from "@pulumi/pulumi";
 import type { Foundation } from "../lifecycle/foundation";
+import { withLibraries } from "../lifecycle/libraries";
 import type { ValidatedSettings } from "../settings/check-settings";
 import { associateMonitorRule, createCluster, sshHost } from "./cluster";
 import { type ComponentMembers, gatewayAddresses } from "./component-members";
@@ -17,6 +18,7 @@ import { createNetwork, type Network } from "./foundation/network";
 import { createPlacement, type Placement } from "./foundation/placement";
 import { createLake, createLakeNote } from "./foundation/storage";
 import { reportedName, toInputs } from "./inputs";
+import { createLibraries, readLibraries } from "./libraries";
 import { createLeftovers, createPreflight, type PreflightResult } from "./preflight-resource";
 import { showChange, showWarnings } from "./preview-summary";
 import { createPrivateLink, type PrivateLink } from "./private-link";
@@ -65,23 +67,33 @@ function createCompute(checked: ValidatedSettings, placement: Placement, needed:
   return { preflight, cluster, tuning, privateLink, monitorRuleAssociation };
 }
 
-export function createOwnedCluster(component: Component, checked: ValidatedSettings): ComponentMembers {
+export function createOwnedCluster(component: Component, given: ValidatedSettings): ComponentMembers {
   const { parent } = component;
-  const { settings } = checked;
-  showWarnings(checked, parent);
-  const placement = createPlacement(component, checked);
+  const { settings } = given;
+  const sources = readLibraries(settings);
+  showWarnings(given, parent);
+  const placement = createPlacement(component, given);
   const network = createNetwork(placement, settings);
   const lake = createLake(placement, settings, network);
   const identity = createIdentity(placement, settings, lake);
   const servers = createDatabases(placement, settings, network);
+  const lakeUrl = pulumi.interpolate`abfss://${lake.name}@${lake.host}/`;
+  const libraries = createLibraries(
+    placement,
+    settings,
+    sources,
+    { lakeUrl, accountId: lake.accountId },
+    identity.ready,
+  );
+  const checked = withLibraries(given, libraries);
   const foundation = foundationOf(placement, {
+    libraries,
     lake,
     identity,
     network,
     databases: servers.databases,
     scriptActions: settings.scriptActions,
   });
-  const lakeUrl = pulumi.interpolate`abfss://${lake.name}@${lake.host}/`;
 
   const decision = decide(checked, placement, foundation);
   const compute = createCompute(checked, placement, { foundation, network, identity, servers, decision, lakeUrl });
@@ -102,7 +114,7 @@ export function createOwnedCluster(component: Component, checked: ValidatedSetti
     : keepNotebooksWhileOff(checked, placement, preflight, { lakeUrl, after: note });
   return {
     addresses: { ...gatewayAddresses(clusterName, placement.cloud), sshEndpoint, lakeUrl },
-    checked: Promise.resolve(checked),
+    checked: Promise.resolve(given),
     shown: showChange(decision, parent, cluster),
     resources: {
       ...{ cluster, tuning, privateLink, monitorRuleAssociation },

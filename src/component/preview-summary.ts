@@ -8,6 +8,7 @@ import { billedNow, stackCost } from "../lifecycle/stack-cost";
 import { changeSummary, costSummary, creationSummary } from "../report/change-report";
 import type { ValidatedSettings } from "../settings/check-settings";
 import { regionName } from "../settings/clouds";
+import { libraryHints } from "../settings/library-advice";
 import { pinNameOf } from "../sizing/sized-keys";
 import type { Decision } from "./decision";
 import { knownValue } from "./engine/internals";
@@ -17,10 +18,11 @@ export function showWarnings({ warnings }: ValidatedSettings, component: pulumi.
 }
 
 /** A hint is of use while the sizes are being chosen, and would be noise in every other review. */
-export function hintLines({ plan }: ValidatedSettings, { values }: Change): string[] {
+export function hintLines({ settings, plan }: ValidatedSettings, { values }: Change): string[] {
   const isSized = ({ section, key, stays }: ChangedValue): boolean =>
     !stays && section === "spark-defaults" && pinNameOf(section, key) !== undefined;
-  return values.some(isSized) ? plan.hints.map((hint) => `Hint: ${hint}`) : [];
+  const ofJars = values.some(({ key }) => key === "spark.jars") ? libraryHints(settings, plan) : [];
+  return (values.some(isSized) ? plan.hints : ofJars).map((hint) => `Hint: ${hint}`);
 }
 
 export async function showChange(

@@ -108,6 +108,15 @@ export interface SparkClusterArgs extends SizingArgs<Input<string | number | boo
    * @default 180
    */
   roleWaitSeconds?: number;
+  /** Jars for every job: local files, `abfss://` addresses, or Maven coordinates. Paths start at Pulumi.yaml's folder. */
+  jars?: string[];
+  /** Python packages for every job: requirements, local wheels, or a requirements file. It implies `python: true`. */
+  pythonPackages?: string | string[];
+  /**
+   * The repository that the coordinates in `jars` are fetched from.
+   * @default Maven Central, through this machine's `mvn`
+   */
+  mavenRepository?: Input<string>;
   /** Scripts to run on the nodes. `roles` defaults to `headnode` and `workernode`. */
   scriptActions?: {
     name: string;

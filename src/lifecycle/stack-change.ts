@@ -10,6 +10,7 @@ import { dataRefusals, keepsGroup, ownershipOf } from "./data-guards";
 import type { Action } from "./differences";
 import { planTuning, tuningSpec } from "./existing-change";
 import { assumedFoundation } from "./foundation";
+import { assumedLibraries, withLibraries } from "./libraries";
 import { decideLifecycle } from "./lifecycle";
 import { type Change, changeOf, planChange, refusal } from "./plan-change";
 
@@ -33,7 +34,7 @@ function sideOf({ file, checked }: CheckedStack, earlier?: CheckedStack): Side {
   const before = earlier && resolved(earlier.checked.settings, resolverOf(earlier.file));
   const foundation = assumedFoundation(settings, { location, cloud }, before);
   return {
-    ...clusterSpec(checked, foundation, resolve),
+    ...clusterSpec(withLibraries(checked, assumedLibraries(checked)), foundation, resolve),
     ownership: resolved(ownershipOf(checked.settings, foundation, keepsGroup(checked.settings, "spark-rg")), resolve),
     lakeId: `${foundation.lake.accountId}/${foundation.lake.name}`.toLowerCase(),
   };

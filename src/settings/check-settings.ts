@@ -4,6 +4,7 @@ import { regionWarnings } from "./clouds";
 import { combinationProblems, combinationWarnings, missingSecrets } from "./combinations";
 import { CANNOT_TAKE_OFF, checkExisting, parseExisting, tunesOnly } from "./existing-cluster";
 import { SIZING_SETTINGS } from "./groups/sizing-settings";
+import { libraryHints, libraryWarnings } from "./library-advice";
 import { nodeProblems, type Nodes, nodesOf, nodeWarnings } from "./nodes";
 import { parseSettings, type Settings } from "./parse-settings";
 import { planRequestOf } from "./plan-request";
@@ -52,7 +53,8 @@ export function checkSettings(raw: Record<string, unknown>, { deploying = false 
 
   const warnings = [...plan.warnings, ...nodeWarnings(nodes), ...combinationWarnings(settings)];
   warnings.push(...loginWarnings(settings), ...regionWarnings("location", settings.location));
-  warnings.push(...serviceWarnings(raw, settings, nodes));
+  warnings.push(...serviceWarnings(raw, settings, nodes), ...libraryWarnings(settings, plan));
+  plan.hints.push(...libraryHints(settings, plan));
   const sections = tunedSections(settings, plan);
   if (settings.onSettingsChange !== "replace") warnings.push(...unwritableKeyFaults(sections));
   return { settings, plan, nodes, sections, warnings, missing };

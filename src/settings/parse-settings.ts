@@ -6,6 +6,7 @@ import { CLUSTER_SETTINGS } from "./groups/cluster-settings";
 import { DATABASE_SETTINGS } from "./groups/database-settings";
 import { EXISTING_SETTINGS, TUNING_ONLY_SETTINGS } from "./groups/existing-settings";
 import { HARDENING_SETTINGS } from "./groups/hardening-settings";
+import { LIBRARY_SETTINGS } from "./groups/library-settings";
 import { NETWORK_SETTINGS } from "./groups/network-settings";
 import { SIZING_SETTINGS } from "./groups/sizing-settings";
 import { LIFECYCLE_SETTINGS, UPDATE_SETTINGS } from "./groups/update-settings";
@@ -16,6 +17,7 @@ import { GEN1_MESSAGE } from "./values/storage-address";
 export const SETTINGS = {
   ...SIZING_SETTINGS,
   ...CLUSTER_SETTINGS,
+  ...LIBRARY_SETTINGS,
   ...UPDATE_SETTINGS,
   ...LIFECYCLE_SETTINGS,
   ...NETWORK_SETTINGS,
@@ -72,6 +74,7 @@ export function parseSettings(raw: Record<string, unknown>): {
     return [key, value ?? (setting.default === undefined ? undefined : parseOne(key, setting, setting.default))];
   });
   const settings = Object.fromEntries(entries) as Settings;
+  if (!isGiven(raw.python) && settings.pythonPackages.length > 0) settings.python = true;
   for (const [key, value] of deferredEntries(settings)) value.key = key;
   return { settings, problems, faulty };
 }

@@ -7,6 +7,7 @@ import { CLUSTER_SETTINGS } from "../../src/settings/groups/cluster-settings";
 import { DATABASE_SETTINGS } from "../../src/settings/groups/database-settings";
 import { EXISTING_SETTINGS, TUNING_ONLY_SETTINGS } from "../../src/settings/groups/existing-settings";
 import { HARDENING_SETTINGS } from "../../src/settings/groups/hardening-settings";
+import { LIBRARY_SETTINGS } from "../../src/settings/groups/library-settings";
 import { NETWORK_SETTINGS } from "../../src/settings/groups/network-settings";
 import { SIZING_SETTINGS } from "../../src/settings/groups/sizing-settings";
 import { LIFECYCLE_SETTINGS, UPDATE_SETTINGS } from "../../src/settings/groups/update-settings";
@@ -16,6 +17,7 @@ import { CHANGES, type Setting } from "../../src/settings/setting-row";
 const GROUPS = {
   Sizing: SIZING_SETTINGS,
   "Cluster, logins and lake": CLUSTER_SETTINGS,
+  Libraries: LIBRARY_SETTINGS,
   Updates: UPDATE_SETTINGS,
   "Switching off, and new images": LIFECYCLE_SETTINGS,
   Network: NETWORK_SETTINGS,

@@ -26,12 +26,12 @@ const PASSWORD = "sshPassword";
 /** `apps` excludes `expectedApps`, `burstQueue` and the guide's sizing. */
 const MIX = ["apps", "thriftSlots"];
 
-/** off-and-on.test.ts has those that delete the cluster, and save its notebooks. existing-cluster.test.ts has its own. */
+/** off-and-on.test.ts has those that delete the cluster, and save its notebooks. The others have test files too. */
 const batched = Object.keys(SETTINGS).filter(
   (key) =>
     ![...PINNED, ...NETWORK, ...NAMES, ...EXISTING, ...MIX, PASSWORD].includes(key) &&
     SETTINGS[key].change !== "lifecycle" &&
-    !["keepNotebooks", "existingCluster", "notedSize"].includes(key),
+    !["keepNotebooks", "existingCluster", "notedSize", "pythonPackages"].includes(key),
 );
 /** `onSettingsChange` makes a replacement of the other changes, and a password needs its database. */
 const replaces = (key: string) =>

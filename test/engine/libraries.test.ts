@@ -40,6 +40,7 @@ describe("a stack with libraries", () => {
       const elsewhere = scratchFolder();
       cpSync(project.folder, elsewhere, { recursive: true, verbatimSymlinks: true });
       project.folder = elsewhere;
+      project.env.PULUMI_STACK = "dev";
       write("requirements.txt", "pandas==1.5.3\r\nnumpy\r\n");
       transfers();
       const again = await project.attempt(["up", "--yes", "--skip-preview", "--expect-no-changes"]);

@@ -14,6 +14,7 @@ import { PAGES } from "../support/doc-blocks";
 import { tasksOf, writeEventLog } from "../support/event-log";
 import { startGateway } from "../support/gateway";
 import { grantingLauncher } from "../support/granting-launcher";
+import { libraryWorld } from "../support/libraries";
 import { PASSWORD } from "../support/logins";
 import { attachNotebookServers } from "../support/notebook-servers";
 import { priceListServer } from "../support/price-list-server";
@@ -167,6 +168,15 @@ const WALKS: Record<string, [start: Start, walk: (project: Project, page: string
       await walkPage(project, page).finally(() => (gateway.close(), server.stop()));
       expect(existsSync(join(project.folder, "report.html"))).toBe(true);
       expect(readFileSync(join(project.folder, "Pulumi.dev.yaml"), "utf8")).toMatch(/expectedApps: "?3/);
+    },
+  ],
+  "docs/guides/libraries.md": [
+    DEPLOYED,
+    async (project, page) => {
+      const repository = await libraryWorld(project);
+      addSettings(project, "Pulumi.dev.yaml", { mavenRepository: repository.url });
+      await walkPage(project, page).finally(repository.close);
+      expect(project.ambari.section("spark3-defaults")["spark.archives"]).toContain("/python-packages.zip#");
     },
   ],
   "docs/guides/submit-jobs.md": [DEPLOYED, walkPage],

@@ -80,7 +80,7 @@ export const NO_CREDENTIALS =
   "holds a credential, which would be stored in the state. Put it in pip's own configuration, or write it as ${VARIABLE}.";
 
 export const pythonPackages: Schema<string[]> = list(
-  scalar(`${REQUIREMENT_FORMS}, or a requirements file that ends in .txt`, (entry) => {
+  scalar<string>(`${REQUIREMENT_FORMS}, or a requirements file that ends in .txt`, (entry) => {
     if (holdsCredential(entry)) return { fault: NO_CREDENTIALS };
     return isRequirement(entry) || isRequirementsFile(entry) || isWheelFile(entry) ? { value: entry } : undefined;
   }),

@@ -66,7 +66,8 @@ export function changed(draft: Draft, changes: Proposal[], problems: Problem[] =
 
 /** For searches: more workers never spoil this plan, as they may spoil the heads' size or the network's. */
 export function planWith(draft: Draft, changes: Proposal[]): Plan | undefined {
-  const matters = (key: string): boolean => key in SIZING_SETTINGS || key in TUNING_ONLY_SETTINGS;
+  const matters = (key: string): boolean =>
+    key in SIZING_SETTINGS || key in TUNING_ONLY_SETTINGS || key === "pythonPackages";
   const sizing = Object.entries(applied(draft.args, changes)).filter(([key]) => matters(key));
   return collect([], () => checkSettings(Object.fromEntries(sizing)).plan);
 }
