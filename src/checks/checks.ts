@@ -46,6 +46,9 @@ const CHECKS: Record<string, Check> = {
 /** Azure's answers are read as its documents describe them, so a user must have a way past one that is misread. */
 export const SKIP_VARIABLE = "HDINSIGHT_SPARK_SKIP_CHECKS";
 
+export const isSkipped = (skip: string, check: string): boolean =>
+  skip.split(",").some((name) => name.trim().toLowerCase() === check.toLowerCase());
+
 /** A deployer's role may not reach beyond the resource group, and a cloud may lack a question. */
 export const mayNotAsk = (error: unknown): boolean =>
   error instanceof RejectedError && [403, 404].includes(error.status);
@@ -62,7 +65,6 @@ export async function askAzure(
     const replaced = existing && { cluster: existing, id: old.clusterId, sameRegion: old.location === location };
     return { ...cluster!, arm, replaced };
   };
-  const skipped = skip.split(",").map((name) => name.trim().toLowerCase());
   const unchecked = new Map<string, string[]>();
   const leaveOut = (name: string, why: string): Findings => {
     unchecked.set(why, [...(unchecked.get(why) ?? []), name]);
@@ -70,7 +72,7 @@ export async function askAzure(
   };
   const all = await Promise.all(
     Object.entries(CHECKS).map(async ([name, { ask, guardsDeletion }]): Promise<Findings> => {
-      if (skipped.includes(name.toLowerCase())) return leaveOut(name, `${SKIP_VARIABLE} names it.`);
+      if (isSkipped(skip, name)) return leaveOut(name, `${SKIP_VARIABLE} names it.`);
       return ask(inquiry, candidate).catch((error: Error): Findings => {
         if (!(guardsDeletion && old && mustAnswer) || mayNotAsk(error)) return leaveOut(name, error.message);
         return { problems: [`Azure's check of the ${name} failed, so the old cluster stays. ${error.message}`] };

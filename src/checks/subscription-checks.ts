@@ -2,7 +2,7 @@
 import { API_VERSION, type Arm, onTheWire, queryArm } from "../clients/arm/arm-client";
 import { listResources } from "../clients/arm/resources";
 import { RejectedError, serverMessage } from "../clients/http";
-import { ASSIGN_ROLES, isWithin, nameOf, networkIdOf, subscriptionIn } from "../lifecycle/arm-id";
+import { ASSIGN_ROLES, isWithin, MANAGE_LOCKS, nameOf, networkIdOf, subscriptionIn } from "../lifecycle/arm-id";
 import type { RunNeeds } from "../lifecycle/run-needs";
 import { firstFew } from "../problems/wording";
 
@@ -76,16 +76,20 @@ export async function permissions(inquiry: Inquiry): Promise<Findings> {
       throw error;
     });
     const lacking = actions.filter((action) => allows?.(action) === false);
-    const others = lacking.filter((action) => action !== ASSIGN_ROLES);
+    const others = lacking.filter((action) => action !== ASSIGN_ROLES && action !== MANAGE_LOCKS);
     const where = scope === groupId && isNewGroup ? subscriptionOf(inquiry) : scope;
     const inGroup = where === scope ? "" : ", or set existingResourceGroup to a group in which you have it";
     if (others.length > 0)
       found.problems.push(`You lack ${firstFew(others, 3)} on ${where}. Ask for the role Contributor there${inGroup}.`);
     if (lacking.includes(ASSIGN_ROLES))
       found.problems.push(
-        `You may not assign roles on ${where}, and the cluster's identity needs one. Ask for the role Role Based Access ` +
-          "Control Administrator there. Or have somebody give an identity Storage Blob Data Owner on a storage " +
-          "account, and name the two in identityResourceId and existingLake.",
+        `You may not assign roles on ${where}, and this run has to. Ask for the role Role Based Access Control ` +
+          "Administrator there. Or set assignRoles to false, and pulumi up prints the commands for someone who may.",
+      );
+    if (lacking.includes(MANAGE_LOCKS))
+      found.problems.push(
+        `protectData: you may not manage locks on ${where}, and this run has to. Ask for the role User Access ` +
+          "Administrator there, or for one with Microsoft.Authorization/locks/*.",
       );
   }
   return found;

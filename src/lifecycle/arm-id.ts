@@ -22,6 +22,7 @@ export function derivedName(unique: string, stack: string): string {
 }
 
 export const ASSIGN_ROLES = "Microsoft.Authorization/roleAssignments/write";
+export const MANAGE_LOCKS = "Microsoft.Authorization/locks/write";
 
 /** Whether a resource is this scope, or lies in it. */
 export const isWithin = (id: string, scope: string): boolean =>

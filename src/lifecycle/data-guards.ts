@@ -7,6 +7,7 @@ import { namesFileSystem, readStorageAddress, type StorageSetting } from "../set
 import type { LakeOwnership, Ownership, StorageAccess } from "../state/stack-state";
 import { nameOf } from "./arm-id";
 import type { FileSystem, Foundation } from "./foundation";
+import { fileSystemId } from "./roles";
 
 const lower = (ids: string[]): string[] => ids.map((id) => id.toLowerCase());
 
@@ -58,8 +59,7 @@ export function keepsGroup(settings: Settings, defaultName: string): boolean {
   return retainLake || [existingLake ?? [], additionalStorage].flat().some(mayBeInOurs);
 }
 
-const containerId = ({ accountId, name }: FileSystem): PassThrough =>
-  derived([accountId, name], (account: string, own: string) => `${account}/blobServices/default/containers/${own}`);
+const containerId = ({ accountId, name }: FileSystem): PassThrough => derived([accountId, name], fileSystemId);
 
 /** Which parts of the foundation are the stack's own, and which of those Pulumi may delete. */
 export function ownershipOf(
@@ -79,7 +79,8 @@ export function ownershipOf(
   if (hiveMetastore === true) parts.push([databases.hiveMetastore!.serverId, true]);
   else if (hiveMetastore) parts.push([derived([group, hiveMetastore.server], serverId), false]);
   const owned = parts.filter(([, isOurs]) => isOurs).map(([id]) => id);
-  const accounts = [lake, ...further].map(({ accountId }) => accountId);
+  // A stack that deletes no role cannot cut its cluster off that way.
+  const accounts = settings.assignRoles ? [lake, ...further].map(({ accountId }) => accountId) : [];
   return {
     lake: {
       retained: retainLake,

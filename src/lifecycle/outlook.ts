@@ -5,9 +5,10 @@ import type { Settings } from "../settings/parse-settings";
 import { locateStorage, type StorageSetting } from "../settings/values/storage-address";
 import { type AmbariTier, METASTORE_TIER } from "../sizing/ambari-tiers";
 import type { Child, StackState } from "../state/stack-state";
-import { ASSIGN_ROLES, derivedName, isWithin, nameOf } from "./arm-id";
+import { derivedName, isWithin, nameOf } from "./arm-id";
 import { networkDigest } from "./cluster-spec";
 import type { FileSystem, Foundation } from "./foundation";
+import { roleNeeds } from "./role-needs";
 
 export interface Permission {
   action: string;
@@ -117,14 +118,11 @@ export function outlookOf(settings: Resolved<Settings>, place: Place, state: Sta
   const isBuilt = permissions.some(({ action }) => !action.includes("/databases/"));
 
   const further = settings.additionalStorage.map(existing);
-  const vault = settings.diskEncryptionKey?.vaultResourceId ?? [];
-  const ofOwnIdentity = [lake.accountId, ...further.map(({ accountId }) => accountId), vault].flat();
   const inUse = state.cluster?.identityIds ?? [];
   const isNewIdentity = created.includes(identityId) || inUse.some((id) => !isWithin(id, identityId));
-  const lacksRole = (scope: string): boolean =>
-    isNewIdentity || !state.ids.some((id) => isWithin(id, `${scope}/providers/Microsoft.Authorization`));
-  const grants = (identityResourceId ? ofOwnIdentity.slice(0, existingLake ? 0 : 1) : ofOwnIdentity).filter(lacksRole);
-  for (const scope of grants) permissions.push({ action: ASSIGN_ROLES, scope: scopeOf(scope) });
+  const roles = roleNeeds(settings, { lake, further, databases }, state, isNewIdentity);
+  for (const { action, scope } of roles.permissions)
+    permissions.push({ action, scope: created.some((id) => isWithin(scope, id)) ? group : scope });
 
   const last = state.accepted?.clusterId;
   const defaultName = last && isWithin(last, group) ? nameOf(last) : derivedName(DIGITS, place.stack);
@@ -146,6 +144,6 @@ export function outlookOf(settings: Resolved<Settings>, place: Place, state: Sta
     isNewGroup,
     isNewLake,
     needs: { permissions, deleted: [], sql },
-    needsNewCluster: isBuilt || movesNetwork || grants.includes(lake.accountId),
+    needsNewCluster: isBuilt || movesNetwork || roles.isNewOnLake,
   };
 }

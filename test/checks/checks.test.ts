@@ -146,7 +146,7 @@ describe("the deployer's roles", () => {
   test("a Contributor is told the role to ask for, and the way round it", async () => {
     hold(["Contributor", ""]);
     expect(await problems()).toMatch(
-      /^You may not assign roles.*Role Based Access Control Administrator.*identityResourceId and existingLake\.$/,
+      /^You may not assign roles.*Role Based Access Control Administrator.*assignRoles to false.*\.$/,
     );
   });
 
@@ -159,6 +159,23 @@ describe("the deployer's roles", () => {
     createCluster(azure, {});
     hold(["Contributor", ""]);
     expect(await problems({}, REPLACEMENT)).toBe("");
+  });
+
+  test("a Contributor who assigns no role needs no more", async () => {
+    hold(["Contributor", ""]);
+    expect(await problems({ assignRoles: false, ...examples("lakeAccess", "additionalStorage") })).toBe("");
+  });
+
+  test("whoever may assign roles may not therefore set locks", async () => {
+    hold(["Contributor", ""], ["Role Based Access Control Administrator", ""]);
+    expect(await problems({ protectData: true })).toMatch(/^protectData: you may not manage locks on/);
+  });
+
+  test("access to one file system takes the right to assign roles there alone", async () => {
+    const raw = `${LAKE}/blobServices/default/containers/raw`;
+    hold(["Reader", ""], ["Owner", GROUP], ["Role Based Access Control Administrator", raw]);
+    const given = { existingResourceGroup: "group", additionalStorage: [{ address: raw, access: "read" }] };
+    expect(await problems({ resourceGroupName: undefined, ...given })).toBe("");
   });
 
   test("one role's exceptions do not take away what another allows", async () => {

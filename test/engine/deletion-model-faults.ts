@@ -70,6 +70,8 @@ export interface Run {
   /** The same, with all that was inside. */
   gone: Set<string>;
   askedToDeleteCluster: boolean;
+  /** Whether it asked to assign or delete a role. */
+  wroteRoles: boolean;
   /** The servers that restarted, the workers that went and the apps that were cut short, on the cluster that it found. */
   restarted: string[];
   removedWorkers: boolean;
@@ -83,7 +85,7 @@ export async function runPulumi(project: Project, operation: Operation, fault?: 
   const [apps, workers] = cluster ? [ambari.apps, project.workers().targetInstanceCount] : [[], 0];
   const running = apps.filter((app) => app.state === "RUNNING");
   const seen = { deleted: [] as string[], gone: new Set<string>(), restarted: [] as string[] };
-  let [askedToDeleteCluster, looksAtApps] = [false, 0];
+  let [askedToDeleteCluster, wroteRoles, looksAtApps] = [false, false, 0];
 
   async function observe(call: Call, proceed) {
     // A short app ends only for a run that keeps asking.
@@ -104,6 +106,7 @@ export async function runPulumi(project: Project, operation: Operation, fault?: 
   project.intercept(async (call, proceed) => {
     if (killer.signal.aborted) return never;
     askedToDeleteCluster ||= onCluster("DELETE")(call);
+    wroteRoles ||= isWrite(call) && call.path.includes("/roleAssignments/");
     const called = { [arm.url]: "ARM", [ambari.url]: "gateway" }[`http://${call.headers.host}`] ?? "lake";
     if (called !== server || !matches(call)) return observe(call, proceed);
     if (typeof answer === "number") return armError(answer, "InternalServerError");
@@ -136,6 +139,7 @@ export async function runPulumi(project: Project, operation: Operation, fault?: 
     began: rest !== undefined,
     listed: isListed.map(({ id }) => id!.toLowerCase()),
     askedToDeleteCluster,
+    wroteRoles,
     removedWorkers: Boolean(stays) && project.workers().targetInstanceCount < workers,
     endedApps: running
       .filter((app) => app.state === "KILLED" || (app.state === "RUNNING" && !stays))

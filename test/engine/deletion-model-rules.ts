@@ -1,8 +1,11 @@
-// The three rules, as the user can check them: from what Pulumi printed, and from what Azure has.
+// The four rules, as the user can check them: from what Pulumi printed, and from what Azure has.
+import { extendedBy } from "../support/arm-resources";
 import type { NotebookServers } from "../support/notebook-servers";
 import { run as runProgram } from "../support/processes";
+import { rolesOf, runRoleCommands } from "../support/role-administrator";
 import { isCluster, type Run } from "./deletion-model-faults";
 import type { Belonging, User } from "./deletion-model-user";
+import { PERSON, type Settings } from "./deletion-model-walk";
 import type { Project } from "./project";
 
 /** How a preview says each thing. A change of its wording is made here. */
@@ -15,6 +18,8 @@ const SAYS = {
   tablesStayBehind: /Tables stay behind/,
   lakeGoes: /DELETED with its data/,
   recordsGo: /spark-dns-records (delete|replace)/,
+  accessChanges: /spark-data-access (update|delete)/,
+  locksGo: /delete locks on .* are removed/,
   workersGo: /the cluster shrinks/,
   restarts: /Restarts [^:\n]*|Servers that have to read them restart/g,
 };
@@ -97,6 +102,7 @@ export function unnamedEffects(run: Run) {
   function isNamed(id: string) {
     if (run.listed.includes(id)) return true;
     if (isCluster(id)) return SAYS.clusterGoes.test(preview);
+    if (/\/containers\/.*\/roleassignments\/|\/locks\//.test(id)) return SAYS.accessChanges.test(preview);
     if (/privatednszones\/[^/]+\/a\//.test(id)) return SAYS.recordsGo.test(preview);
     return sentences.some((text) => /\bdelete/.test(text) && text.split(/[^\w-]+/).includes(id.split("/").at(-1)!));
   }
@@ -110,6 +116,39 @@ export function unnamedEffects(run: Run) {
     ...restarted.filter((server) => !isAnnounced(server)).map((server) => `${server} was restarted`),
     ...(run.removedWorkers && !SAYS.workersGo.test(preview) ? ["workers were removed"] : []),
   ];
+}
+
+/** Rule 4: the roles and locks are as the settings say. It remembers what a destroy goes by. */
+export function accessRule(project: Project, user: User) {
+  const locked = () => project.arm.ofType("locks").map((lock) => extendedBy(lock).toLowerCase());
+  let lockedBefore: string[] = [];
+  let leavesRoles = false;
+
+  function afterUp({ protectData, hiveMetastore, lakeAccess, assignRoles }: Settings) {
+    const fileSystem = project.arm.ofType("containers").at(-1).id;
+    const data = [fileSystem.toLowerCase(), ...(hiveMetastore && project.cluster() ? [user.metastore()] : [])];
+    const roles = rolesOf(project, PERSON).filter((role) => role.endsWith(fileSystem));
+    const wanted = ((lakeAccess ?? []) as { access: string }[]).map(
+      ({ access }) => `${access === "read" ? "Reader" : "Contributor"} on ${fileSystem}`,
+    );
+    return [
+      ...data.filter((id) => locked().includes(id) !== !!protectData).map((id) => `${shortId(id)} has the wrong lock`),
+      ...(assignRoles !== false && roles.join() !== wanted.join() ? [`lakeAccess gives [${roles}]`] : []),
+    ];
+  }
+
+  return (run: Run, settings: Settings) => {
+    const isUp = run.operation.startsWith("up");
+    const mayWriteRoles = isUp ? settings.assignRoles !== false : !leavesRoles;
+    if (isUp && run.began) leavesRoles = settings.assignRoles === false && (run.succeeded || leavesRoles);
+    const unlocked = SAYS.locksGo.test(run.preview) ? [] : lockedBefore.filter((id) => !locked().includes(id));
+    lockedBefore = locked();
+    return [
+      ...unlocked.map((id) => `${shortId(id)} lost its lock`),
+      ...(run.wroteRoles && !mayWriteRoles ? ["a role was assigned or deleted, with assignRoles: false"] : []),
+      ...(isUp && run.succeeded ? afterUp(settings) : []),
+    ];
+  };
 }
 
 /** Each error, up to the next message, resource or heading. */
@@ -126,7 +165,7 @@ const COMMAND =
  */
 export async function followError(run: Run, project: Project, user: User, refresh: () => Promise<unknown>) {
   const [error, { rules }] = [errorOf(run), project.arm];
-  const done: string[] = [];
+  const done: string[] = runRoleCommands(project, error);
   for (const [command, name] of error.matchAll(/az lock delete --ids '?\S+\/locks\/(\w+)'?/g)) {
     rules.locks = rules.locks.filter((lock) => lock.name !== name);
     done.push(command);

@@ -164,6 +164,30 @@ export function walk(seed: number, length: number): Step[] {
   return operation === "up" && !fault ? steps : [...steps, { acts: [], edit: {}, operation: "up" }];
 }
 
+export const PERSON = "aaaaaaaa-0000-4000-8000-000000000000";
+
+/** Adds edits of the roles and locks to a walk's own `up`s. It has other dice, so a seed's walk stays as it is. */
+export function withAccessEdits(seed: number, steps: Step[]): Step[] {
+  const { some, one } = dice(-seed);
+  const now: Settings = {};
+  const protects = steps[0].edit.retainLake ? 1 : 0;
+  const otherValue = {
+    protectData: () => (now.protectData ? undefined : true),
+    assignRoles: () => (now.assignRoles === false ? undefined : false),
+    lakeAccess: () => (now.lakeAccess ? undefined : [{ principalId: PERSON, access: one({ read: 1, write: 1 }) }]),
+  };
+  return steps.map((step, index) => {
+    const shares =
+      index === 0
+        ? { protectData: 0.8 * protects, lakeAccess: 0.7 }
+        : { protectData: 0.15 * protects, lakeAccess: 0.4, assignRoles: 0.25 };
+    const keys = step.operation === "up" ? some(shares) : [];
+    const edit = Object.fromEntries(keys.map((key) => [key, otherValue[key]()]));
+    Object.assign(now, edit);
+    return { ...step, edit: { ...step.edit, ...edit } };
+  });
+}
+
 export function describeStep({ acts, edit, operation, fault }: Step) {
   const edits = Object.entries(edit).map(([key, value]) => `${key}: ${JSON.stringify(value) ?? "removed"}`);
   return `${[...acts, ...edits].map((text) => `${text}; `).join("")}pulumi ${operation}${fault ? `, with ${fault}` : ""}`;

@@ -2,7 +2,7 @@
 // Microsoft's articles on deployment errors and on deleting networks and private DNS zones.
 import { randomUUID } from "node:crypto";
 import { armError } from "./arm-clusters";
-import type { Reply } from "./local-server";
+import type { Call, Reply } from "./local-server";
 
 const typeOf = ({ id }) => id.split("/").at(-2);
 const all = (resources, ...types: string[]) => [...resources.values()].filter((one) => types.includes(typeOf(one)));
@@ -37,6 +37,43 @@ export function deletionRefusal(resource, resources): Reply | undefined {
     : closedServerRefusal(resource, resources);
 }
 
+export const extendedBy = ({ id }) => id.replace(/\/providers\/Microsoft\.Authorization\/.*/i, "");
+
+/** ARM's form of a role assignment. The stand-in for azure-native sends the properties at the top. */
+export function assignmentOf(resource) {
+  const { principalId, roleDefinitionId } = resource.properties ?? resource;
+  return {
+    id: resource.id,
+    name: resource.name,
+    properties: { principalId, roleDefinitionId, scope: extendedBy(resource) },
+  };
+}
+
+/** The filters are those of "List Azure role assignments using the REST API". Without `atScope()`, what is below counts too. */
+export function assignmentsAt({ path, query }: Call, resources) {
+  const [filter, asked] = [query.get("$filter") ?? "", `${extendedBy({ id: path })}/`.toLowerCase()];
+  const principal = /assignedTo\('(.*?)'\)/.exec(filter)?.[1];
+  return all(resources, "roleAssignments")
+    .map(assignmentOf)
+    .filter(({ properties: { scope, principalId } }) => {
+      const own = `${scope}/`.toLowerCase();
+      const isInScope = asked.startsWith(own) || (!filter.includes("atScope()") && own.startsWith(asked));
+      return isInScope && (principal ?? principalId) === principalId;
+    });
+}
+
+/** Both codes are from "Troubleshoot Azure RBAC". */
+function assignmentRefusal(resource, old, others): Reply | undefined {
+  const meaning = (one) => {
+    const { scope, principalId, roleDefinitionId } = assignmentOf(one).properties;
+    return [scope, principalId, roleDefinitionId.split("/").at(-1)].join().toLowerCase();
+  };
+  if (old && meaning(old) !== meaning(resource)) return armError(400, "RoleAssignmentUpdateNotPermitted");
+  return others.some((other) => meaning(other) === meaning(resource))
+    ? armError(409, "RoleAssignmentExists", "The role assignment already exists.")
+    : undefined;
+}
+
 const CHILD_TYPES = [
   "subnets",
   "virtualNetworkLinks",
@@ -53,6 +90,8 @@ export function writeRefusal(resource, resources): Reply | undefined {
   const others = all(resources, type).filter((other) => other !== old);
   if (old?.location && old.location !== resource.location) return armError(409, "InvalidResourceLocation");
   if (CHILD_TYPES.includes(type) && !resources.has(parentOf(resource))) return armError(404, "ParentResourceNotFound");
+  if (type === "roleAssignments") return assignmentRefusal(resource, old, others);
+  if (type === "locks" && !resources.has(extendedBy(resource).toLowerCase())) return armError(404, "ResourceNotFound");
   if (type === "storageAccounts" && others.some(({ name }) => name === resource.name))
     return armError(409, "StorageAccountAlreadyTaken");
   if (type === "privateEndpoints" && !resources.has(resource.subnet.id.toLowerCase()))

@@ -1,7 +1,7 @@
 // Azure Resource Manager, as far as we use it. It keeps state, and treats clusters as Azure's recordings show.
 import { clusterCreation } from "./arm-cluster-creation";
 import { armError, hdinsightOperations } from "./arm-clusters";
-import { deletionRefusal, fillIn, writeRefusal } from "./arm-resources";
+import { assignmentsAt, deletionRefusal, fillIn, writeRefusal } from "./arm-resources";
 import { subscriptionRules } from "./arm-subscription";
 import { type Call, localServer, type Reply } from "./local-server";
 
@@ -21,7 +21,7 @@ export async function armServer(
   const ofType = (collection: string) =>
     [...resources.values()].filter(({ id }) => id.split("/").at(-2) === collection);
   const hdinsight = hdinsightOperations(events, () => ofType("clusters"), sectionsOfStack);
-  const rules = subscriptionRules();
+  const rules = subscriptionRules(() => ofType("locks"));
   const creation = clusterCreation(resources, hdinsight, onCreated);
   const { clusterPuts, failures } = creation;
 
@@ -43,10 +43,8 @@ export async function armServer(
   /** A list as in the REST specification. A page holds one item, as a client must take any size. */
   function list(all, { path, query, headers }: Call): Reply {
     const index = Number(query.get("$skipToken"));
-    const nextLink =
-      index + 1 < all.length
-        ? `http://${headers.host}${path}?api-version=${query.get("api-version")}&$skipToken=${index + 1}`
-        : null;
+    const next = new URLSearchParams({ ...Object.fromEntries(query), $skipToken: `${index + 1}` });
+    const nextLink = index + 1 < all.length ? `http://${headers.host}${path}?${next}` : null;
     return { status: 200, body: { value: all.slice(index, index + 1), nextLink } };
   }
 
@@ -54,10 +52,11 @@ export async function armServer(
     const { method, path, text, headers } = call;
     if (headers.authorization !== `Bearer ${TOKEN}`) return armError(401, "InvalidAuthenticationToken");
     if (method === "GET") hdinsight.tick();
-    const ruled = rules.answer(call, list) ?? rules.refusal(call);
+    const ruled = rules.answer(call, list) ?? rules.refusal(call, find(path));
     if (ruled) return ruled;
     if (path.startsWith("/operations/")) return hdinsight.operationStatus(+path.split("/")[2]);
     if (path === `${SUBSCRIPTION}/providers/Microsoft.HDInsight/clusters`) return list(ofType("clusters"), call);
+    if (path.endsWith("/roleAssignments")) return list(assignmentsAt(call, resources), call);
     const collection = /\/(databases|privateEndpoints|privateDnsZoneGroups|dataCollectionRuleAssociations)$/.exec(
       path,
     )?.[1];

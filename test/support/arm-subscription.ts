@@ -2,6 +2,7 @@
 // enforced. The shapes are those of Azure's REST specification and Microsoft's Python SDKs, and the effects of locks
 // are from Microsoft's article on them.
 import { armError } from "./arm-clusters";
+import { extendedBy } from "./arm-resources";
 import type { Call, Reply } from "./local-server";
 
 /** Azure's built-in roles. Contributor's exceptions are spelled in this case. */
@@ -32,7 +33,12 @@ function typeOf(path: string) {
   return [provider, ...parts.filter((_, index) => index % 2 === 0)].join("/");
 }
 
-export function subscriptionRules() {
+/** `created` gives the locks that were made through ARM. Those in `locks` are a test's own. */
+export function subscriptionRules(created: () => { id: string; name: string; properties: { level: string } }[]) {
+  const allLocks = () => [
+    ...self.locks,
+    ...created().map((lock) => ({ scope: extendedBy(lock), name: lock.name, level: lock.properties.level })),
+  ];
   const self = {
     unregistered: [] as string[],
     /** The deployer's roles. The empty scope is above every subscription. */
@@ -59,7 +65,7 @@ export function subscriptionRules() {
       if (!isAsked.test(asked ?? "")) return undefined;
       if (!self.roles.some((role) => within(scope, role.scope))) return armError(403, "AuthorizationFailed");
       if (asked.endsWith("/locks")) {
-        const locks = self.locks.filter((lock) => within(lock.scope, scope));
+        const locks = allLocks().filter((lock) => within(lock.scope, scope));
         const idOf = (lock) => `${lock.scope}/providers/Microsoft.Authorization/locks/${lock.name}`;
         return list(
           locks.map((lock) => ({ id: idOf(lock), name: lock.name, properties: { level: lock.level } })),
@@ -72,7 +78,7 @@ export function subscriptionRules() {
       return { status: 200, body: { id: path, namespace: asked, registrationState } };
     },
 
-    refusal({ method, path, text }: Call): Reply | undefined {
+    refusal({ method, path, text }: Call, existing?): Reply | undefined {
       const type = typeOf(path);
       if (self.unregistered.includes(type.split("/")[0])) {
         // azure-native registers the provider, and sends its request again.
@@ -85,9 +91,15 @@ export function subscriptionRules() {
       if (method !== "PUT" && method !== "DELETE") return undefined;
       const action = `${type}/${method === "PUT" ? "write" : "delete"}`;
       if (!allows(action, path)) return armError(403, "AuthorizationFailed", `No authorization to perform ${action}.`);
+      if (type === "Microsoft.Authorization/locks") return undefined;
+      // A lock holds what is above it too, as in "How to protect DNS zones and records". A private endpoint is held by a
+      // lock on its target: MicrosoftDocs/azure-docs#116983.
+      const target = existing?.privateLinkServiceConnections?.[0].privateLinkServiceId;
       const blocks = ({ scope, level }) =>
-        method === "DELETE" ? within(path, scope) || within(scope, path) : level === "ReadOnly" && within(path, scope);
-      if (self.locks.some(blocks)) return armError(409, "ScopeLocked");
+        method === "DELETE"
+          ? within(path, scope) || within(scope, path) || (target && within(target, scope))
+          : level === "ReadOnly" && within(path, scope);
+      if (allLocks().some(blocks)) return armError(409, "ScopeLocked");
       if (method === "DELETE") return undefined;
       const resource = { ...JSON.parse(text), type, name: path.split("/").at(-1) };
       if (self.policies.some(({ effect, matches }) => effect === "Deny" && matches(resource)))

@@ -2,7 +2,7 @@ import type { SettingsTable } from "../setting-row";
 import { notedSize } from "../values/noted-size";
 import { idPattern, resourceId, tidyId } from "../values/resource-ids";
 import { list, passThrough, scalar } from "../values/schemas";
-import { storageSetting } from "../values/storage-address";
+import { furtherStorageSetting, storageSetting } from "../values/storage-address";
 import { EXAMPLE_GROUP } from "./network-settings";
 
 const groupNameOrId = scalar<string>("a resource group's name or id", (typed) => {
@@ -27,12 +27,12 @@ export const EXISTING_SETTINGS = {
     example: { address: "abfss://data@sharedlake.dfs.core.windows.net/", resourceGroup: "shared" },
   },
   additionalStorage: {
-    schema: list(storageSetting),
+    schema: list(furtherStorageSetting),
     default: [],
     change: "resources",
     doc:
       "More Gen2 accounts for the cluster to use, each written like `existingLake`. The identity that the stack " +
-      "creates gets a role on each.",
+      "creates gets a role on each account or, with `access: read` or `write`, [on one file system](access.md#other-storage).",
     example: [{ address: "https://rawdata.dfs.core.windows.net/events", resourceGroup: "shared" }],
   },
   identityResourceId: {

@@ -6,7 +6,7 @@ import { refuse } from "../../problems/settings-error";
 import { quote } from "../../problems/wording";
 import { CLOUDS } from "../clouds";
 import { FILE_SYSTEM_NAME, fileSystemName, GUID, idPattern, resourceGroupName, tidyId } from "./resource-ids";
-import { group, parseWith, passThrough, scalar, type Schema, text } from "./schemas";
+import { choice, group, parseWith, passThrough, scalar, type Schema, text } from "./schemas";
 
 export const GEN1_ADDRESS = /\badl:\/\/|\.azuredatalakestore\.net|Microsoft\.DataLakeStore/i;
 
@@ -72,25 +72,35 @@ const address = passThrough(
   (value) => looksSecret("", value),
 );
 
+export type AccessLevel = "read" | "write";
+
+export const accessLevel: Schema<AccessLevel> = choice(["read", "write"]);
+
 export interface StorageSetting<Value = PassThrough> {
   address: Value;
   resourceGroup?: Value;
   subscriptionId?: Value;
   fileSystem?: Value;
+  /** Only in `additionalStorage`. */
+  access?: AccessLevel;
 }
 
-const detailed = group({
+const DETAILS = {
   address,
   resourceGroup: resourceGroupName.optional(),
   subscriptionId: passThrough(text(new RegExp(`^${GUID}$`, "i"), "a subscription's id")).optional(),
   fileSystem: fileSystemName.optional(),
-});
+};
 
-export const storageSetting: Schema<StorageSetting> = z
-  .unknown()
-  .transform((raw, context) =>
-    isMap(raw) ? parseWith(detailed, raw, context) : { address: parseWith(address, raw, context) },
-  );
+const addressOr = (detailed: Schema<StorageSetting>): Schema<StorageSetting> =>
+  z
+    .unknown()
+    .transform((raw, context) =>
+      isMap(raw) ? parseWith(detailed, raw, context) : { address: parseWith(address, raw, context) },
+    );
+
+export const storageSetting = addressOr(group(DETAILS));
+export const furtherStorageSetting = addressOr(group({ ...DETAILS, access: accessLevel.optional() }));
 
 /** Puts an address and its details together, and asks for what neither gives. */
 export function locateStorage(
@@ -121,11 +131,42 @@ export function locateStorage(
       `names the folder ${quote(found.folder)}, and a cluster takes a whole file system. End the address at ${fileSystem}.`,
     );
   }
+  if (given.access && !fileSystem) {
+    refuse(
+      `${key}.access`,
+      `"${given.access}" is granted on one file system, and the address of ${found.account} names none. Add fileSystem: NAME.`,
+    );
+  }
+  if (given.access && found.folder) {
+    refuse(
+      key,
+      `names the folder ${quote(found.folder)}, and access is granted on a whole file system. End the address at ${fileSystem}.`,
+    );
+  }
   return { ...found, resourceGroup, subscriptionId, fileSystem };
 }
 
 export function accountNameOf(setting: StorageSetting | undefined): string | undefined {
   return typeof setting?.address === "string" ? readStorageAddress(setting.address)?.account : undefined;
+}
+
+/** Undefined where it is a secret, or is not known yet. */
+export function fileSystemNameOf({ address, fileSystem }: StorageSetting): string | undefined {
+  const named = typeof address === "string" ? readStorageAddress(address)?.fileSystem : undefined;
+  return (named ?? (typeof fileSystem === "string" ? fileSystem : undefined))?.toLowerCase();
+}
+
+/** What to say of an entry that an earlier one covers. Entries with `access` may share an account. */
+export function repetition(setting: StorageSetting | undefined, earlier: (typeof setting)[]): string | undefined {
+  const account = accountNameOf(setting);
+  const others = earlier.filter((other) => account && accountNameOf(other) === account);
+  if (others.length === 0) return undefined;
+  if (!setting!.access || others.some((other) => !other!.access))
+    return `names ${account} again. Remove it: ${setting!.access ? "without access, " : ""}the cluster reaches all file systems of an account.`;
+  const name = fileSystemNameOf(setting!);
+  return name && others.some((other) => fileSystemNameOf(other!) === name)
+    ? `names ${name} in ${account} again. Keep one entry: write includes read.`
+    : undefined;
 }
 
 /** Whether the lake's setting names a file system, which then exists already. */

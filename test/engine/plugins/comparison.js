@@ -66,7 +66,7 @@ function diff(request) {
 }
 
 /** provider/provider.go, Read: an import has no inputs, and takes them from the id and from what Azure reports. */
-function importedInputs(request, { properties, location }) {
+function importedInputs(request, { properties, location, principalId, principalType, roleDefinitionId }) {
   const path = pathOf(request);
   const pattern = new RegExp(
     `^${path.replace("{subscription}", "/subscriptions/[^/]+").replace(/{\w+}/g, "(.+)")}$`,
@@ -74,7 +74,14 @@ function importedInputs(request, { properties, location }) {
   );
   const [, ...parts] = pattern.exec(request.getId());
   const names = Object.fromEntries(keysIn(path).map((key, index) => [key, parts[index]]));
-  return { ...names, location, azureApiVersion: API_VERSION, ...(kindOf(request) === "Cluster" && { properties }) };
+  const ofRole = kindOf(request) === "RoleAssignment" && { principalId, principalType, roleDefinitionId };
+  return {
+    ...names,
+    ...ofRole,
+    location,
+    azureApiVersion: API_VERSION,
+    ...(kindOf(request) === "Cluster" && { properties }),
+  };
 }
 
 /**
