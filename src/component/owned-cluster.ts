@@ -10,11 +10,13 @@ import { learnFromFailure } from "./creation-failure";
 import { decide, type Decision } from "./decision";
 import type { Step } from "./engine/step-resource";
 import type { Component } from "./engine/stored-state";
+import { createDataAccess } from "./foundation/data-access";
 import { createAmbariDatabase, createDatabases, type Servers } from "./foundation/databases";
 import { foundationOf } from "./foundation/foundation-ids";
 import { createIdentity, type Identity } from "./foundation/identity";
 import { createNetwork, type Network } from "./foundation/network";
 import { createPlacement, type Placement } from "./foundation/placement";
+import { checkingRoles } from "./foundation/roles";
 import { createLake, createLakeNote } from "./foundation/storage";
 import { reportedName, toInputs } from "./inputs";
 import { createLeftovers, createPreflight, type PreflightResult } from "./preflight-resource";
@@ -83,7 +85,8 @@ export function createOwnedCluster(component: Component, checked: ValidatedSetti
   });
   const lakeUrl = pulumi.interpolate`abfss://${lake.name}@${lake.host}/`;
 
-  const decision = decide(checked, placement, foundation);
+  createDataAccess(placement, settings, lake, servers);
+  const decision = decide(checked, checkingRoles(placement, identity.roles), foundation);
   const compute = createCompute(checked, placement, { foundation, network, identity, servers, decision, lakeUrl });
   const { cluster, tuning, preflight, privateLink, monitorRuleAssociation } = compute;
   const givenName = pulumi.output(toInputs(settings.clusterName ?? foundation.defaultName));

@@ -183,10 +183,22 @@ export interface SparkClusterArgs extends SizingArgs<Input<string | number | boo
   existingResourceGroup?: Input<string>;
   /** A Gen2 account to use instead of a new one. Unless a file system is named, we create one in it. */
   existingLake?: StorageArgs;
-  /** Further Gen2 accounts, on each of which our identity gets a role. */
-  additionalStorage?: StorageArgs[];
+  /** Further Gen2 accounts, on each of which our identity gets a role. With `access`, on one file system alone. */
+  additionalStorage?: (StorageArgs | (Extract<StorageArgs, { address: unknown }> & { access?: "read" | "write" }))[];
   /** A managed identity to use instead of a new one. */
   identityResourceId?: Input<string>;
+  /** People, groups and applications that may use the cluster's file system, by their object ids in Entra ID. */
+  lakeAccess?: { principalId: Input<string>; access: "read" | "write" }[];
+  /**
+   * With `false`, the stack assigns no role and deletes none, and prints the commands for someone who may.
+   * @default true
+   */
+  assignRoles?: boolean;
+  /**
+   * Puts delete locks on the lake and the metastore. They outlive a destroy.
+   * @default false
+   */
+  protectData?: boolean;
   /** The database for Hive's tables. With `true` we create one, which outlives every cluster. */
   hiveMetastore?: boolean | DatabaseArgs;
   hiveMetastorePassword?: Input<string>;

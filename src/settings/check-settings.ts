@@ -3,6 +3,7 @@ import { derivePlan, type Plan } from "../sizing/plan";
 import { regionWarnings } from "./clouds";
 import { combinationProblems, combinationWarnings, missingSecrets } from "./combinations";
 import { CANNOT_TAKE_OFF, checkExisting, parseExisting, tunesOnly } from "./existing-cluster";
+import { accessProblems } from "./groups/access-settings";
 import { SIZING_SETTINGS } from "./groups/sizing-settings";
 import { nodeProblems, type Nodes, nodesOf, nodeWarnings } from "./nodes";
 import { parseSettings, type Settings } from "./parse-settings";
@@ -43,6 +44,7 @@ export function checkSettings(raw: Record<string, unknown>, { deploying = false 
     Object.keys(SIZING_SETTINGS).every((key) => !faulty.has(key) || FREE_FORM.includes(key));
   const plan = plannable ? collect(problems, () => derivePlan(planRequestOf(settings))) : undefined;
   problems.push(...nodeProblems(nodes), ...loginProblems(settings), ...combinationProblems(settings, nodes, faulty));
+  problems.push(...accessProblems(settings));
 
   const missing = [...missingLogins(settings), ...missingSecrets(settings)].filter(
     ({ key }) => !faulty.has(key) && !(key === "sshPublicKey" && faulty.has("sshPassword")),

@@ -8,7 +8,13 @@ import type { SettingKey, Settings } from "./parse-settings";
 import { addressesIn } from "./values/address-ranges";
 import { missingSecret } from "./values/logins";
 import { existingStorageScriptWarnings, ownLakeScriptProblems } from "./values/script-actions";
-import { accountNameOf, locateStorage, namesFileSystem, type StorageSetting } from "./values/storage-address";
+import {
+  accountNameOf,
+  locateStorage,
+  namesFileSystem,
+  repetition,
+  type StorageSetting,
+} from "./values/storage-address";
 
 const isSet = (value: unknown): boolean => (Array.isArray(value) ? value.length > 0 : Boolean(value));
 
@@ -77,11 +83,8 @@ function storageProblems({ existingLake, additionalStorage, fileSystemName }: Se
     // A setting with a part that is not plain text is checked once that has resolved.
     if (setting && !Object.values(setting).some(isDeferred))
       collect(problems, () => locateStorage(key, setting as StorageSetting<string>, { isLake: index === 0 }));
-    const account = accountNameOf(setting);
-    if (account && all.slice(0, index).some((other) => accountNameOf(other) === account)) {
-      const message = `names ${account} again. Remove it: the cluster reaches all file systems of an account.`;
-      problems.push({ key, message });
-    }
+    const message = repetition(setting, all.slice(0, index));
+    if (message) problems.push({ key, message });
   });
   if (existingLake && fileSystemName && namesFileSystem(existingLake)) {
     const message = "is set, and existingLake names a file system too. Keep one of the two.";

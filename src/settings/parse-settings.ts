@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { deferredEntries } from "../input/deferred";
 import { checkShape } from "../input/limits";
 import { collect, type Problem } from "../problems/settings-error";
+import { ACCESS_SETTINGS } from "./groups/access-settings";
 import { CLUSTER_SETTINGS } from "./groups/cluster-settings";
 import { DATABASE_SETTINGS } from "./groups/database-settings";
 import { EXISTING_SETTINGS, TUNING_ONLY_SETTINGS } from "./groups/existing-settings";
@@ -20,6 +21,7 @@ export const SETTINGS = {
   ...LIFECYCLE_SETTINGS,
   ...NETWORK_SETTINGS,
   ...EXISTING_SETTINGS,
+  ...ACCESS_SETTINGS,
   ...DATABASE_SETTINGS,
   ...HARDENING_SETTINGS,
   ...TUNING_ONLY_SETTINGS,

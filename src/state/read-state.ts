@@ -48,6 +48,8 @@ const CHILD_TYPES: Record<Child, string> = {
   "headnode-endpoint": "network:PrivateEndpoint",
 };
 
+const ROLE_SUFFIX = /^(lake-owner|key-user|storage-[a-z\d]+-(owner|.+-(read|write)))$/;
+
 /** Pulumi marks a secret with this key and value. An export holds it as JSON text, and the engine sends it as it is. */
 const isSealed = (value: unknown): value is { plaintext?: string; value?: unknown } =>
   isMap(value) && value["4dabf18193072939515e22adb298388d"] === "1b47061264138c4ac30d75fd1eb44270";
@@ -128,8 +130,10 @@ export function readState(all: StoredResource[], urns: string[]): StackState {
   const first = (candidates: string[]): StoredResource | undefined =>
     candidates.flatMap((urn) => resources.filter((resource) => resource.urn === urn))[0];
   // A child's URN has its type after its parent's, and its name starts with its parent's.
+  const startsOf = (type: string): string[] =>
+    urns.map((urn) => `${urn.replace(/^(?:.*?::){2}.*?(?=::)/, (start) => `${start}$${type}`)}-`);
   const child = (suffix: string, type: string): StoredResource | undefined =>
-    first(urns.map((urn) => `${urn.replace(/^(?:.*?::){2}.*?(?=::)/, (start) => `${start}$${type}`)}-${suffix}`));
+    first(startsOf(type).map((start) => start + suffix));
   const outputs = <T>(resource?: StoredResource): T | undefined => resource && (unsealed(resource.outputs ?? {}) as T);
   const step = <T = Record<string, string | undefined>>(suffix: string, name: string): T | undefined =>
     outputs<T>(child(suffix, stepType(name)));
@@ -149,6 +153,13 @@ export function readState(all: StoredResource[], urns: string[]): StackState {
     const found = outputs<object>(child(suffix, `azure-native:${type}`));
     return found ? [[suffix, found] as const] : [];
   });
+  // Another component's name may start with ours, so the rest of a role's name must be one that we give.
+  const roles = startsOf("azure-native:authorization:RoleAssignment").flatMap((start) =>
+    resources
+      .filter(({ urn }) => urn.startsWith(start) && ROLE_SUFFIX.test(urn.slice(start.length)))
+      .map((role) => [role.urn.slice(start.length), outputs<NonNullable<StackState["roles"]>[string]>(role)!] as const)
+      .filter(([, role]) => role.id && role.principalId && role.roleDefinitionId),
+  );
   const stack = outputs<{ clusterName?: string; plan?: { expectedApps?: unknown } }>(
     resources.find(({ urn }) => urn.includes("::pulumi:pulumi:Stack::")),
   );
@@ -172,6 +183,8 @@ export function readState(all: StoredResource[], urns: string[]): StackState {
     disposesOfData: note && (!note.kept || (hasMetastore && !note.metastoreId)),
     claimedDatabase: step("leftovers", "Leftovers")?.claim,
     hasPreflight: preflight !== undefined,
+    roles: Object.fromEntries(roles),
+    dataAccess: step<StackState["dataAccess"]>("data-access", "DataAccess"),
     children: Object.fromEntries(children),
     ids: resources.flatMap((resource) => outputs<{ id?: string }>(resource)?.id?.toLowerCase?.() ?? []),
     tuning: tuning && { inputs: unsealed(tuning.inputs), isSecret: (...path) => isSealedAt(tuning.inputs, path) },

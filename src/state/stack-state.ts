@@ -123,6 +123,10 @@ export interface StackState extends Creations {
   /** The id of the Ambari database that the stack last set out to create. */
   claimedDatabase?: string;
   hasPreflight?: boolean;
+  /** The role assignments of the cluster's identity, by the end of their names. */
+  roles?: Record<string, Record<"id" | "principalId" | "roleDefinitionId", string>>;
+  /** What the step for `lakeAccess` and `protectData` last did. */
+  dataAccess?: { fileSystem: string; lakeAccess: Record<"principalId" | "access", string>[]; locked: string[] };
   children: Partial<
     Record<Child, { id?: string; location?: string; addressPrefix?: string; publicNetworkAccess?: string }>
   >;

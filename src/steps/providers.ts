@@ -1,4 +1,5 @@
 // The package's `./provider` entry. Stored states name these exports, so none is ever renamed or removed.
+import { dataAccess } from "./data-access";
 import { dnsRecords } from "./dns-records";
 import { existingTuning, firstLook } from "./existing-tuning";
 import { lakeNote } from "./lake-note";
@@ -14,6 +15,7 @@ const handled = new Set<string>();
 
 export const RoleWait = inProcess(roleWait(STEP_CONTEXT.clock));
 export const Baseline = inProcess(baseline(STEP_CONTEXT.clock));
+export const DataAccess = inProcess(dataAccess(STEP_CONTEXT));
 export const DnsRecords = inProcess(dnsRecords(STEP_CONTEXT));
 export const ExistingTuning = inProcess(existingTuning(STEP_CONTEXT));
 export const Failure = inProcess(failure);
@@ -27,6 +29,7 @@ export const Tuning = inProcess(tuning(STEP_CONTEXT));
 
 export type StepName =
   | "RoleWait"
+  | "DataAccess"
   | "DnsRecords"
   | "Baseline"
   | "LakeNote"

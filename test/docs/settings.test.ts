@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { stringify } from "yaml";
 import { MAX_CHARACTERS, MAX_DEPTH, MAX_FILE_BYTES, MAX_VALUES } from "../../src/input/limits";
 import { markdownTable } from "../../src/report/markdown";
+import { ACCESS_SETTINGS } from "../../src/settings/groups/access-settings";
 import { CLUSTER_SETTINGS } from "../../src/settings/groups/cluster-settings";
 import { DATABASE_SETTINGS } from "../../src/settings/groups/database-settings";
 import { EXISTING_SETTINGS, TUNING_ONLY_SETTINGS } from "../../src/settings/groups/existing-settings";
@@ -20,6 +21,7 @@ const GROUPS = {
   "Switching off, and new images": LIFECYCLE_SETTINGS,
   Network: NETWORK_SETTINGS,
   "Existing resources": EXISTING_SETTINGS,
+  "Roles and locks": ACCESS_SETTINGS,
   Databases: DATABASE_SETTINGS,
   "Zone, encryption and monitoring": HARDENING_SETTINGS,
   "A cluster that others own": TUNING_ONLY_SETTINGS,

@@ -23,7 +23,7 @@ const locks = ({ arm }: Project) =>
     .map((lock) => extendedBy(lock).split("/").at(-2))
     .sort();
 
-describe("protectData, on a private cluster with databases", () => {
+describe.concurrent("protectData, on a private cluster with databases", () => {
   const settings = { network: true, outboundOnly: true, hiveMetastore: true, ambariDatabase: true };
   const seen = recorded(() =>
     withProject(
@@ -59,7 +59,7 @@ describe("protectData, on a private cluster with databases", () => {
     expect(seen.again).toMatchObject({ locks: BOTH, people: [BOB], cluster: expect.anything() }));
 });
 
-describe("assignRoles: false, for a Contributor", () => {
+describe.concurrent("assignRoles: false, for a Contributor", () => {
   const seen = recorded(() =>
     withProject({ settings: { assignRoles: false, lakeAccess: [reader(ANN)] } }, async (project) => {
       const { rules } = project.arm;
@@ -90,7 +90,7 @@ describe("assignRoles: false, for a Contributor", () => {
   });
 });
 
-describe("a running stack", () => {
+describe.concurrent("a running stack", () => {
   const seen = recorded(() =>
     withDeployed({}, async (project) => {
       addExisting(project);
@@ -101,11 +101,13 @@ describe("a running stack", () => {
       const { output } = await project.attempt(UP);
       const narrowed = { roles: identityRoles(project), locks: locks(project), output };
       project.arm.calls.length = 0;
+      for (const assignRoles of [false, true]) await project.up("--config", `assignRoles=${assignRoles}`);
+      const thereAndBack = roleWrites(project);
       project.set({ assignRoles: false, additionalStorage: undefined });
       await project.up();
       const isSameCluster = project.cluster() === cluster;
       await project.pulumi(...DESTROY);
-      return { narrowed, isSameCluster, writes: roleWrites(project) };
+      return { narrowed, thereAndBack, isSameCluster, writes: roleWrites(project) };
     }),
   );
 
@@ -113,6 +115,7 @@ describe("a running stack", () => {
     expect(seen.narrowed.roles.filter((role) => role.includes(LAKE))).toEqual([`Reader on ${DATA}`]));
   test("without protectData it loses its lock, with a warning", () =>
     expect(seen.narrowed).toMatchObject({ locks: [], output: expect.stringContaining("protectData is off") }));
+  test("switching assignRoles off and on again writes no role", () => expect(seen.thereAndBack).toEqual([]));
   test("with assignRoles: false it deletes no role that it has assigned, even at a destroy", () =>
     expect(seen.writes).toEqual([]));
   test("it keeps its cluster through all of that", () => expect(seen.isSameCluster).toBe(true));

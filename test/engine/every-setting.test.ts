@@ -31,6 +31,8 @@ const batched = Object.keys(SETTINGS).filter(
   (key) =>
     ![...PINNED, ...NETWORK, ...NAMES, ...EXISTING, ...MIX, PASSWORD].includes(key) &&
     SETTINGS[key].change !== "lifecycle" &&
+    // It excludes `retainLake: false`, and access.test.ts has it.
+    key !== "protectData" &&
     !["keepNotebooks", "existingCluster", "notedSize"].includes(key),
 );
 /** `onSettingsChange` makes a replacement of the other changes, and a password needs its database. */

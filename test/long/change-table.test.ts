@@ -46,7 +46,7 @@ function effect(before, after) {
   if (tuning("sections")) return "retune";
   const beside = (all) =>
     Object.entries(all)
-      .filter(([name]) => name !== "spark-cluster" && !all[name].__provider)
+      .filter(([name]) => name === "spark-data-access" || (name !== "spark-cluster" && !all[name].__provider))
       .sort();
   return differs(beside) ? "resources" : "none";
 }
