@@ -31,7 +31,7 @@ const batched = Object.keys(SETTINGS).filter(
   (key) =>
     ![...PINNED, ...NETWORK, ...NAMES, ...EXISTING, ...MIX, PASSWORD].includes(key) &&
     SETTINGS[key].change !== "lifecycle" &&
-    !["keepNotebooks", "existingCluster", "notedSize", "gatewayUsers", "pythonPackages"].includes(key),
+    !["keepNotebooks", "existingCluster", "notedSize", "gatewayUsers", "pythonPackages", "protectData"].includes(key),
 );
 /** `onSettingsChange` makes a replacement of the other changes, and a password needs its database. */
 const replaces = (key: string) =>
