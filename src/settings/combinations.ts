@@ -25,6 +25,7 @@ const NEEDS: [SettingKey, ...SettingKey[]][] = [
   ["clientAddressRanges", "network"],
   ["privateEndpointSubnetResourceId", "privateLink"],
   ["privateDnsZoneResourceId", "privateLink"],
+  ["privateDataZones", "privateData"],
   ...SECRETS,
 ];
 
@@ -37,6 +38,7 @@ const EXCLUDES: [SettingKey, SettingKey][] = [
 const NO_HOST_ENCRYPTION = ["Av2", "D", "Dv2", "Ev3", "Eiv3", "Eisv3"];
 /** Beside the nodes: five that Azure keeps, two gateways, and the load balancers and private endpoints. */
 const OTHER_ADDRESSES = 13;
+const LAKE_ENDPOINTS = 2;
 
 function pairProblems(settings: Settings, faulty: Set<string>): Problem[] {
   const needs = NEEDS.flatMap(([key, ...needed]) => {
@@ -53,7 +55,7 @@ function pairProblems(settings: Settings, faulty: Set<string>): Problem[] {
   ];
 }
 
-function hardwareProblems({ encryptionAtHost, network }: Settings, nodes: Nodes[]): Problem[] {
+function hardwareProblems({ encryptionAtHost, network, privateData }: Settings, nodes: Nodes[]): Problem[] {
   const problems = nodes
     .filter(({ size }) => encryptionAtHost && NO_HOST_ENCRYPTION.includes(size.series ?? ""))
     .map(({ role, size }) => {
@@ -62,7 +64,10 @@ function hardwareProblems({ encryptionAtHost, network }: Settings, nodes: Nodes[
     });
   const range =
     network && "addressRange" in network && !isDeferred(network.addressRange) ? network.addressRange : undefined;
-  const needed = nodes.reduce((sum, { maxCount }) => sum + maxCount, OTHER_ADDRESSES);
+  const needed = nodes.reduce(
+    (sum, { maxCount }) => sum + maxCount,
+    OTHER_ADDRESSES + (privateData ? LAKE_ENDPOINTS : 0),
+  );
   if (range === undefined || addressesIn(range) >= needed) return problems;
   const fix = `Use a /${32 - Math.ceil(Math.log2(needed))} or larger range.`;
   const message = `${quote(range)} has ${addressesIn(range)} addresses, and the cluster needs ${needed}. ${fix}`;
@@ -136,6 +141,23 @@ function databaseProblems(settings: Settings): Problem[] {
   return problems;
 }
 
+function privateDataProblems(settings: Settings, faulty: Set<string>): Problem[] {
+  if (!settings.privateData) return [];
+  const lacks = (key: SettingKey): boolean => !settings[key] && !faulty.has(key);
+  const problems = (["blob", "dfs"] as const)
+    .filter((zone) => settings.privateDataZones?.[zone] === false && lacks("existingLake"))
+    .map((zone) => ({
+      key: `privateDataZones.${zone}`,
+      message:
+        "false is only for an existingLake, and the stack's own lake needs this endpoint. Name a zone, or remove it.",
+    }));
+  if (!lacks("privateLink") || !lacks("outboundOnly")) return problems;
+  const message =
+    "true needs privateLink or outboundOnly, since only a private cluster can use private endpoints. " +
+    `Set one of them${lacks("network") ? ", and network" : ""}, or remove privateData.`;
+  return [{ key: "privateData", message }, ...problems];
+}
+
 export function combinationProblems(settings: Settings, nodes: Nodes[], faulty: Set<string>): Problem[] {
   const { diskEncryptionKey, identityResourceId } = settings;
   const locked =
@@ -144,6 +166,7 @@ export function combinationProblems(settings: Settings, nodes: Nodes[], faulty: 
     "is missing, so the cluster's identity could not be given access to the key. Set it, or set identityResourceId.";
   return [
     ...pairProblems(settings, faulty),
+    ...privateDataProblems(settings, faulty),
     ...hardwareProblems(settings, nodes),
     ...storageProblems(settings),
     ...ownLakeScriptProblems(
@@ -161,6 +184,34 @@ export function missingSecrets(settings: Settings): MissingSetting[] {
   );
 }
 
+/** The settings with which `pulumi up` itself reads or writes the lake. */
+const USE_THE_LAKE = ["jars", "pythonPackages", "keepNotebooks"];
+
+function privateDataWarnings(settings: Settings): string[] {
+  const { privateData, privateDataZones, existingLake, network, privateLink, outboundOnly } = settings;
+  if (!privateData) {
+    const own = DATABASES.filter((key) => settings[key] === true);
+    if (!(privateLink || outboundOnly) || !network || "addressRange" in network || own.length === 0) return [];
+    const servers = own.length > 1 ? "their SQL servers let" : "its SQL server lets";
+    return [
+      `${own.join(", ")}: the cluster is private, but ${servers} in all of Azure, other customers included. ` +
+        "Set privateData to true, which keeps the cluster.",
+    ];
+  }
+  if (existingLake) {
+    const warning = "privateData: existingLake gets private endpoints, and is not closed. Its owner can close it.";
+    return privateDataZones?.blob === false && privateDataZones.dfs === false ? [] : [warning];
+  }
+  const users = Object.entries(settings).flatMap(([key, value]) =>
+    USE_THE_LAKE.includes(key) && isSet(value) ? key : [],
+  );
+  if (users.length === 0) return [];
+  return [
+    `${users.join(", ")}: with privateData, the lake answers only at its private endpoints, whatever ` +
+      "clientAddressRanges says. Run pulumi in the cluster's network, or in a connected one that resolves their names.",
+  ];
+}
+
 export function combinationWarnings(settings: Settings): string[] {
   const { network, privateLink, outboundOnly, clientAddressRanges, ambariDatabase, onSettingsChange } = settings;
   const accounts = [settings.existingLake, ...settings.additionalStorage].map(accountNameOf);
@@ -171,6 +222,7 @@ export function combinationWarnings(settings: Settings): string[] {
         "Deploy from there, or set onSettingsChange to replace.",
     );
   }
+  warnings.push(...privateDataWarnings(settings));
   const isPrivate = privateLink || outboundOnly;
   if (network && "addressRange" in network && !isPrivate && clientAddressRanges.length === 0) {
     warnings.push(

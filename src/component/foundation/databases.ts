@@ -1,31 +1,44 @@
 // The Azure SQL databases that `hiveMetastore: true` and `ambariDatabase: true` create. Each has a server of its own,
 // which costs nothing: the metastore's is kept and its password may change, and neither holds for Ambari's.
-import * as network from "@pulumi/azure-native/network";
 import * as sql from "@pulumi/azure-native/sql";
 import * as pulumi from "@pulumi/pulumi";
 import type { Backups } from "../../checks/subscription-checks";
 import { API_VERSIONS } from "../../clients/arm/resources";
-import { isWithin, nameOf } from "../../lifecycle/arm-id";
+import { nameOf } from "../../lifecycle/arm-id";
 import { ambariDatabaseName, type Foundation, type OwnDatabase } from "../../lifecycle/foundation";
 import type { ValidatedSettings } from "../../settings/check-settings";
-import { regionName } from "../../settings/clouds";
 import { SQL_ADMIN } from "../../settings/groups/database-settings";
 import type { Settings } from "../../settings/parse-settings";
 import { type AmbariTier, ambariTierFor, METASTORE_TIER } from "../../sizing/ambari-tiers";
 import { sha256 } from "../../state/live-values";
+import type { StackState } from "../../state/stack-state";
 import type { AfterDecision } from "../decision";
 import { knownValue } from "../engine/internals";
 import { Step } from "../engine/step-resource";
 import { late, reportedName, toInputs } from "../inputs";
-import { createZone, type Network } from "./network";
+import type { Network } from "./network";
 import { importIfKept, type Placement } from "./placement";
+import {
+  awaitOpening,
+  connectPrivately,
+  type Endpoints,
+  hasEndpoint,
+  keptChild,
+  mayClose,
+  NO_ENDPOINTS,
+  recordsOf,
+} from "./private-endpoints";
 
 type Service = "hive" | "ambari";
 
 interface Server {
   service: Service;
   id: pulumi.Output<string>;
+  /** The same id, for the endpoint. It does not wait for a server that waits for the endpoint. */
+  targetId: pulumi.Output<string>;
   name: pulumi.Output<string>;
+  /** As Azure reports it. */
+  publicNetworkAccess: pulumi.Output<string | undefined>;
   password: pulumi.Output<string>;
   isKept: boolean;
   /** Whether the state has this server already. */
@@ -49,12 +62,26 @@ interface ServerOptions {
   given?: pulumi.Output<string>;
   /** Absent while the stack is off. */
   nextCluster?: pulumi.Output<string>;
+  /** Known once the endpoints' records are written. */
+  records: pulumi.Output<string[]>;
+}
+
+/** What an open server waits for before it closes. Only an outbound cluster can move to a private endpoint. */
+function closingOrder(
+  { cluster, children, journal }: StackState,
+  { privateData }: Settings,
+): "endpoint" | "nextCluster" | undefined {
+  if (!cluster) return undefined;
+  const connection = children.cluster?.properties?.networkProperties?.resourceProviderConnection;
+  if (privateData && connection === "Outbound") return "endpoint";
+  return (journal?.createdDate ?? cluster.createdDate) === cluster.createdDate ? "nextCluster" : undefined;
 }
 
 function createServer(
   placement: Placement,
+  settings: Settings,
   service: Service,
-  { closes, isKept, given, nextCluster }: ServerOptions,
+  { closes, isKept, given, nextCluster, records }: ServerOptions,
 ): Server {
   const { name, parent, steps, commonArgs, unique, afterChecksOptions, resourceGroupId } = placement;
   const options = { parent, provider: steps, additionalSecretOutputs: ["password"] };
@@ -63,22 +90,17 @@ function createServer(
   const serverName = pulumi
     .all([unique, commonArgs.location])
     .apply((parts) => `${service}-${sha256(parts.join()).slice(0, 16)}`);
-  const stored = Promise.all([placement.state, knownValue(resourceGroupId), knownValue(commonArgs.location)]).then(
-    ([{ children, cluster, journal }, group, location]) => {
-      const { id, location: region, publicNetworkAccess } = children[`${service}-sql`] ?? {};
-      if (!id || !group || !isWithin(id, group) || regionName(region) !== location) return undefined;
-      const isInUse =
-        cluster !== undefined &&
-        publicNetworkAccess !== "Disabled" &&
-        (journal?.createdDate ?? cluster.createdDate) === cluster.createdDate;
-      return { id, closesLater: closes && isInUse };
-    },
-    // The server's own `dependsOn` reports it.
-    () => undefined,
-  );
+  const stored = keptChild(placement, `${service}-sql`).then(async (found) => {
+    if (!found) return undefined;
+    const isClosing = closes && found.publicNetworkAccess !== "Disabled";
+    return { id: found.id!, closesAfter: isClosing ? closingOrder(await placement.state, settings) : undefined };
+  });
   // A switch-off deletes the cluster after all else, so there the server is closed by the next run.
-  const isPrivate = stored.then((found) => closes && !(found?.closesLater && !nextCluster));
-  const waits = stored.then((found) => (found?.closesLater ? nextCluster : undefined));
+  const isPrivate = stored.then((found) => closes && !(found?.closesAfter === "nextCluster" && !nextCluster));
+  const waits = stored.then((found) => (found?.closesAfter === "nextCluster" ? nextCluster : undefined));
+  const isClosed = Promise.all([stored, isPrivate, waits.then((id) => id && knownValue(id))]).then(([found, closed]) =>
+    found?.closesAfter === "endpoint" ? mayClose(placement, settings, found.id, records) : closed,
+  );
   const server = new sql.Server(
     `${name}-${service}-sql`,
     {
@@ -87,9 +109,7 @@ function createServer(
       administratorLogin: SQL_ADMIN,
       administratorLoginPassword: password,
       minimalTlsVersion: "1.2",
-      publicNetworkAccess: Promise.all([isPrivate, waits.then((id) => id && knownValue(id))]).then(([closed]) =>
-        closed ? "Disabled" : "Enabled",
-      ),
+      publicNetworkAccess: isClosed.then((closed) => (closed ? "Disabled" : "Enabled")),
     },
     // The name is chosen once, as the lake's is. An old server goes only after the cluster that uses it.
     {
@@ -110,6 +130,8 @@ function createServer(
   return {
     service,
     id: known.apply((id) => pulumi.output(id ?? server.id)),
+    targetId: pulumi.output(stored).apply((found) => pulumi.output(found?.closesAfter ? found.id : server.id)),
+    publicNetworkAccess: server.publicNetworkAccess,
     name: known.apply((id) => (id ? pulumi.output(nameOf(id)) : reportedName(server, service))),
     password,
     isKept,
@@ -122,7 +144,7 @@ function createServer(
  * HDInsight's own service tests the login, from anywhere in Azure. A subnet with a service endpoint needs a rule too.
  * Azure lets nobody change or delete the firewall rules of a closed server, so it keeps those that it has, to no effect.
  */
-async function createRules(placement: Placement, server: Server, network?: Network): Promise<pulumi.Resource[]> {
+async function createRules(placement: Placement, server: Server, network?: Network): Promise<pulumi.CustomResource[]> {
   const { name, parent, commonArgs, state } = placement;
   const { service, isKept } = server;
   const [isPrivate, stays, { children }] = await Promise.all([server.isPrivate, server.stays, state]);
@@ -133,7 +155,7 @@ async function createRules(placement: Placement, server: Server, network?: Netwo
     deleteBeforeReplace: false,
     transforms: importIfKept(placement, pulumi.interpolate`${server.id}/${path}`, API_VERSIONS.sql),
   });
-  const rules: pulumi.Resource[] = [];
+  const rules: pulumi.CustomResource[] = [];
   if (isDeclared("azure")) {
     const rule = `${name}-${service}-azure`;
     const args = { ...on, startIpAddress: "0.0.0.0", endIpAddress: "0.0.0.0" };
@@ -150,31 +172,19 @@ async function createRules(placement: Placement, server: Server, network?: Netwo
   return rules;
 }
 
-function connectPrivately(placement: Placement, servers: Server[], { subnetId }: Network): pulumi.Resource[] {
-  const { name, parent, commonArgs, cloud } = placement;
-  const options = { parent, replacementTrigger: subnetId.apply((id) => id.toLowerCase()), deleteBeforeReplace: false };
-  const endpoints = servers.map(({ service, id }) => {
-    const connection = { name: service, privateLinkServiceId: id, groupIds: ["sqlServer"] };
-    const args = { ...commonArgs, subnet: { id: subnetId }, privateLinkServiceConnections: [connection] };
-    return new network.PrivateEndpoint(`${name}-${service}-endpoint`, args, {
-      ...options,
-      ignoreChanges: ["customDnsConfigs"],
-    });
-  });
-  const zoneName = pulumi.interpolate`privatelink.${cloud.sqlSuffix}`;
-  const { dnsZone, dnsZoneLink } = createZone(placement, "sql-dns", zoneName, subnetId, endpoints);
-  return endpoints.map((endpoint, index) => {
-    const privateDnsZoneConfigs = [{ name: "sql", privateDnsZoneId: dnsZone.id }];
-    const args = {
-      resourceGroupName: commonArgs.resourceGroupName,
-      privateEndpointName: endpoint.name,
-      privateDnsZoneConfigs,
-    };
-    return new network.PrivateDnsZoneGroup(`${name}-${servers[index]!.service}-dns`, args, {
-      ...options,
-      dependsOn: dnsZoneLink,
-    });
-  });
+/** In the run that turns `privateData` off, the server's endpoint stays until the server lets the cluster in. */
+async function reopen(
+  placement: Placement,
+  settings: Settings,
+  server: Server,
+  rules: pulumi.CustomResource[],
+): Promise<void> {
+  if (!(await server.stays)) return;
+  const state = await placement.state;
+  const wasOn = state.deployment?.settings?.privateData !== undefined || hasEndpoint(placement, state, "blob");
+  if (!wasOn || !hasEndpoint(placement, state, server.service)) return;
+  const id = state.children[`${server.service}-sql`]!.id!;
+  await awaitOpening(placement, settings, { id, access: server.publicNetworkAccess, rules });
 }
 
 function createDatabase(
@@ -196,21 +206,30 @@ function createDatabase(
   });
 }
 
-export function createDatabases(placement: Placement, settings: Settings, clusterNetwork?: Network): Servers {
-  // Private endpoints work only for an outbound cluster. In a network of the user's, the DNS zone would not be ours.
-  const closes = (settings.privateLink || settings.outboundOnly) && clusterNetwork?.resources !== undefined;
+export function createDatabases(
+  placement: Placement,
+  settings: Settings,
+  clusterNetwork?: Network,
+  earlier: Endpoints = NO_ENDPOINTS,
+): Servers {
+  // Private endpoints work only for an outbound cluster. In a network of the user's, they must be asked for.
+  const isOutbound = settings.privateLink || settings.outboundOnly;
+  const closes = settings.privateData || (isOutbound && clusterNetwork?.resources !== undefined);
   const [clusterId, closeAfter] = pulumi.deferredOutput<string>();
-  const common = { closes, nextCluster: settings.running ? clusterId : undefined };
+  const [records, resolveRecords] = pulumi.deferredOutput<string[]>();
+  const common = { closes, records, nextCluster: settings.running ? clusterId : undefined };
   const hive =
     settings.hiveMetastore === true
-      ? createServer(placement, "hive", {
+      ? createServer(placement, settings, "hive", {
           ...common,
           isKept: settings.retainLake,
           given: toInputs(settings.hiveMetastorePassword),
         })
       : undefined;
   const ambari =
-    settings.ambariDatabase === true ? createServer(placement, "ambari", { ...common, isKept: false }) : undefined;
+    settings.ambariDatabase === true
+      ? createServer(placement, settings, "ambari", { ...common, isKept: false })
+      : undefined;
   const servers = [hive ?? [], ambari ?? []].flat();
   const described = ({ service, id, name, password }: Server): OwnDatabase => ({
     serverId: late(id),
@@ -218,14 +237,25 @@ export function createDatabases(placement: Placement, settings: Settings, cluste
     database: service,
     password: late(password, true),
   });
-  const created = closes && servers.length > 0 ? connectPrivately(placement, servers, clusterNetwork) : [];
+  const targets = servers.map(({ service, targetId }) => ({ label: service, id: targetId }));
+  const endpoints = closes
+    ? connectPrivately(placement, settings, clusterNetwork!, { zone: "sql", targets, earlier })
+    : earlier;
+  resolveRecords(recordsOf(endpoints));
+  const created: pulumi.Resource[] = [...endpoints.zoneGroups];
   if (hive) {
     // A refusal is reported by the server, which waits for the same checks.
     const backups = placement.checks.foundation.then((answers) => answers.backups).catch(() => undefined);
     const transforms = importIfKept(placement, pulumi.interpolate`${hive.id}/databases/hive`, API_VERSIONS.sql);
     created.push(createDatabase(placement, hive, "hive", { tier: METASTORE_TIER, backups }, { transforms }));
   }
-  const rules = Promise.all(servers.map((server) => createRules(placement, server, clusterNetwork).catch(() => [])));
+  const rules = Promise.all(
+    servers.map(async (server) => {
+      const own = await createRules(placement, server, clusterNetwork).catch(() => []);
+      if (!closes) await reopen(placement, settings, server, own);
+      return own;
+    }),
+  );
   return {
     databases: {
       ...(hive && { hiveMetastore: described(hive) }),

@@ -2,10 +2,10 @@ import * as network from "@pulumi/azure-native/network";
 import * as privatedns from "@pulumi/azure-native/privatedns";
 import type { network as inputs } from "@pulumi/azure-native/types/input";
 import * as pulumi from "@pulumi/pulumi";
-import { networkIdOf } from "../../lifecycle/arm-id";
+import { nameOf, networkIdOf } from "../../lifecycle/arm-id";
 import type { Settings } from "../../settings/parse-settings";
 import { toInputs } from "../inputs";
-import type { Placement } from "./placement";
+import { type Placement, reachableGroup } from "./placement";
 
 /** The network that we created. */
 export interface NetworkResources {
@@ -103,28 +103,21 @@ export function createNetwork(
   return { subnetId: subnet.id, resources: { virtualNetwork, subnet, securityGroup, natGateway, publicIp } };
 }
 
-/** A private DNS zone, linked to the network of a subnet. */
-export function createZone(
-  { name, commonArgs, afterChecksOptions, parent }: Placement,
+function createLink(
+  { name, commonArgs, parent }: Placement,
   label: string,
-  privateZoneName: pulumi.Output<string>,
+  zone: Partial<privatedns.VirtualNetworkLinkArgs> & { privateZoneName: pulumi.Output<string> },
   subnetId: pulumi.Output<string>,
   endpoints: pulumi.Resource[],
-): { dnsZone: privatedns.PrivateZone; dnsZoneLink: privatedns.VirtualNetworkLink } {
-  const global = { ...commonArgs, location: "global" };
+): privatedns.VirtualNetworkLink {
   const networkId = subnetId.apply(networkIdOf);
-  const dnsZone = new privatedns.PrivateZone(
-    `${name}-${label}-zone`,
-    { ...global, privateZoneName },
-    // The provider would delete it first, while the cluster still runs. The new one is always in another group.
-    { ...afterChecksOptions, deleteBeforeReplace: false },
-  );
-  const dnsZoneLink = new privatedns.VirtualNetworkLink(
+  return new privatedns.VirtualNetworkLink(
     `${name}-${label}-link`,
     // Names that the zone lacks, such as the cluster's internal one, still resolve through public DNS.
     {
-      ...global,
-      privateZoneName: dnsZone.name,
+      ...commonArgs,
+      ...zone,
+      location: "global",
       virtualNetwork: { id: networkId },
       registrationEnabled: false,
       resolutionPolicy: "NxDomainRedirect",
@@ -138,5 +131,41 @@ export function createZone(
       deleteBeforeReplace: true,
     },
   );
-  return { dnsZone, dnsZoneLink };
+}
+
+/** A private DNS zone, linked to the network of a subnet. */
+export function createZone(
+  placement: Placement,
+  label: string,
+  privateZoneName: pulumi.Output<string>,
+  subnetId: pulumi.Output<string>,
+  endpoints: pulumi.Resource[],
+): { dnsZone: privatedns.PrivateZone; dnsZoneLink: privatedns.VirtualNetworkLink } {
+  const { name, commonArgs, afterChecksOptions } = placement;
+  const dnsZone = new privatedns.PrivateZone(
+    `${name}-${label}-zone`,
+    { ...commonArgs, location: "global", privateZoneName },
+    // The provider would delete it first, while the cluster still runs. The new one is always in another group.
+    { ...afterChecksOptions, deleteBeforeReplace: false },
+  );
+  return { dnsZone, dnsZoneLink: createLink(placement, label, { privateZoneName: dnsZone.name }, subnetId, endpoints) };
+}
+
+/** Links a zone of the user's, which the setting `key` names, to the network of a subnet. */
+export function linkZone(
+  placement: Placement,
+  label: string,
+  { key, id }: { key: string; id: pulumi.Output<string> },
+  subnetId: pulumi.Output<string>,
+  endpoints: pulumi.Resource[],
+): privatedns.VirtualNetworkLink {
+  const advice =
+    "The stack's network cannot be linked to it. Remove it, or use a subnet of a network that sees the zone.";
+  const zone = {
+    resourceGroupName: reachableGroup(placement, key, id, advice),
+    privateZoneName: id.apply(nameOf),
+    // Other stacks link to the same zone.
+    virtualNetworkLinkName: pulumi.interpolate`${placement.name}-${placement.unique}`,
+  };
+  return createLink(placement, label, zone, subnetId, endpoints);
 }

@@ -2,8 +2,8 @@ import * as z from "zod";
 import { isMap, type PassThrough } from "../../input/deferred";
 import type { SettingsTable } from "../setting-row";
 import { addressRange } from "../values/address-ranges";
-import { resourceId } from "../values/resource-ids";
-import { addProblem, flag, group, list, parseWith, passThrough, type Schema } from "../values/schemas";
+import { idPattern, resourceId, tidyId } from "../values/resource-ids";
+import { addProblem, flag, group, list, parseWith, passThrough, scalar, type Schema } from "../values/schemas";
 
 type NetworkSetting = { addressRange: PassThrough } | { subnetResourceId: PassThrough };
 
@@ -18,6 +18,23 @@ const network: Schema<NetworkSetting | false> = z.unknown().transform((raw, cont
     addProblem(context, "has both addressRange and subnetResourceId. Keep one of the two.");
   return subnetResourceId ? { subnetResourceId } : { addressRange: addressRange ?? DEFAULT_RANGE };
 });
+
+/** Azure writes an endpoint's record only into a zone of the right name, which ends in the cloud's own suffix. */
+function zoneId(service: string): Schema<PassThrough> {
+  const pattern = idPattern("Microsoft.Network/privateDnsZones/*");
+  const expected = `a resource id, /subscriptions/…/providers/Microsoft.Network/privateDnsZones/privatelink.${service}.…`;
+  return passThrough(
+    scalar(expected, (typed) => {
+      const name = pattern.exec(tidyId(typed))?.at(-1)?.toLowerCase();
+      return name?.startsWith(`privatelink.${service}.`) ? { value: tidyId(typed) } : undefined;
+    }),
+  );
+}
+
+const zoneOrNone = (service: string): Schema<PassThrough | false> =>
+  z
+    .unknown()
+    .transform((raw, context) => flag.safeParse(raw).data !== false && parseWith(zoneId(service), raw, context));
 
 /** The start of the ids in the reference's examples. */
 export const EXAMPLE_GROUP = "/subscriptions/11111111-2222-3333-4444-555555555555/resourceGroups/shared/providers";
@@ -54,7 +71,9 @@ export const NETWORK_SETTINGS = {
     schema: subnet,
     otherwise: "the cluster's subnet",
     change: "resources",
-    doc: "The existing subnet that the private endpoints go into.",
+    doc:
+      "The existing subnet that the private endpoints go into. Those of `privateData` do only if it is in the " +
+      "cluster's network.",
     example: `${EXAMPLE_GROUP}/Microsoft.Network/virtualNetworks/hub/subnets/endpoints`,
   },
   privateDnsZoneResourceId: {
@@ -74,5 +93,31 @@ export const NETWORK_SETTINGS = {
       "Gives the cluster no public address. It answers only inside its network, and connects out to HDInsight's " +
       "management service. `privateLink` includes this.",
     example: true,
+  },
+  privateData: {
+    schema: flag,
+    default: false,
+    change: "resources",
+    doc:
+      "Closes the lake and the SQL servers that the stack creates to public networks, and gives them private " +
+      "endpoints. It needs `privateLink` or `outboundOnly`.",
+    example: true,
+  },
+  privateDataZones: {
+    schema: group({
+      blob: zoneOrNone("blob").optional(),
+      dfs: zoneOrNone("dfs").optional(),
+      sql: zoneId("database").optional(),
+    }),
+    otherwise: "new zones",
+    change: "resources",
+    doc:
+      "Existing private DNS zones for the endpoints of `privateData`: `{ blob, dfs, sql }`. For an `existingLake` " +
+      "that has its endpoints already, set `blob` and `dfs` to `false`.",
+    example: {
+      blob: `${EXAMPLE_GROUP}/Microsoft.Network/privateDnsZones/privatelink.blob.core.windows.net`,
+      dfs: `${EXAMPLE_GROUP}/Microsoft.Network/privateDnsZones/privatelink.dfs.core.windows.net`,
+      sql: `${EXAMPLE_GROUP}/Microsoft.Network/privateDnsZones/privatelink.database.windows.net`,
+    },
   },
 } satisfies SettingsTable;
