@@ -73,7 +73,7 @@ export function createOwnedCluster(component: Component, checked: ValidatedSetti
   const network = createNetwork(placement, settings);
   const lake = createLake(placement, settings, network);
   const identity = createIdentity(placement, settings, lake);
-  const servers = createDatabases(placement, settings, network);
+  const servers = createDatabases(placement, settings, network, lake.endpoints);
   const foundation = foundationOf(placement, {
     lake,
     identity,

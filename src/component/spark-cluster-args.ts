@@ -179,6 +179,13 @@ export interface SparkClusterArgs extends SizingArgs<Input<string | number | boo
    * @default false
    */
   outboundOnly?: boolean;
+  /**
+   * Closes our lake and SQL servers to public networks. It needs `privateLink` or `outboundOnly`.
+   * @default false
+   */
+  privateData?: boolean;
+  /** Existing zones for the records of `privateData`. `false` is for an `existingLake` that has its endpoint already. */
+  privateDataZones?: { blob?: Input<string> | false; dfs?: Input<string> | false; sql?: Input<string> };
   /** A resource group to deploy into, by name or id. */
   existingResourceGroup?: Input<string>;
   /** A Gen2 account to use instead of a new one. Unless a file system is named, we create one in it. */

@@ -51,10 +51,11 @@ function lakeRequest(settings: Resolved<Settings>, { lake, location, subnetId }:
   const networkAcls = subnetId
     ? { defaultAction: "Deny", bypass: "AzureServices", virtualNetworkRules: [{ id: subnetId }], ipRules }
     : { defaultAction: "Allow" };
+  const closed = { publicNetworkAccess: "Disabled", networkAcls: { defaultAction: "Deny", bypass: "AzureServices" } };
   return {
     ...{ type: STORAGE, name: nameOf(lake.accountId), location, tags: settings.tags },
     ...{ kind: "StorageV2", sku: { name: settings.storageSku } },
-    properties: { ...properties, supportsHttpsTrafficOnly, networkAcls },
+    properties: { ...properties, supportsHttpsTrafficOnly, networkAcls, ...(settings.privateData && closed) },
   };
 }
 

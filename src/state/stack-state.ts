@@ -99,6 +99,15 @@ export type Child =
   | `${"hive" | "ambari"}-${"sql" | "azure" | "subnet"}`
   | `${"gateway" | "headnode"}-endpoint`;
 
+interface StoredChild {
+  id?: string;
+  location?: string;
+  addressPrefix?: string;
+  publicNetworkAccess?: string;
+  networkRuleSet?: { defaultAction?: string; virtualNetworkRules?: unknown[] };
+  properties?: { networkProperties?: { resourceProviderConnection?: string } };
+}
+
 /** The versions in Ambari when the stack first met a cluster that others own. */
 export type FirstLook = Pick<Journal, "clusterId" | "createdDate" | "seen" | "burstSeen">;
 
@@ -123,9 +132,7 @@ export interface StackState extends Creations {
   /** The id of the Ambari database that the stack last set out to create. */
   claimedDatabase?: string;
   hasPreflight?: boolean;
-  children: Partial<
-    Record<Child, { id?: string; location?: string; addressPrefix?: string; publicNetworkAccess?: string }>
-  >;
+  children: Partial<Record<Child, StoredChild>>;
   /** The ARM ids of the resources in the state, in lower case. */
   ids: string[];
   /** What the tuning step was last given. A program does not always get to see inputs, and a command does. */

@@ -12,7 +12,9 @@ export function expectNamesToResolve({ arm, cluster }: Project) {
       expect(privateLinkServiceId).toBe(cluster().id);
       const zoneGroup = arm.ofType("privateDnsZoneGroups").find(({ id }) => id.startsWith(`${endpoint.id}/`));
       const [{ privateDnsZoneId: zone }] = zoneGroup.privateDnsZoneConfigs;
-      for (const link of arm.ofType("virtualNetworkLinks").filter(({ name }) => !name.includes("sql"))) {
+      for (const link of arm
+        .ofType("virtualNetworkLinks")
+        .filter(({ id }) => !/privatelink\.(database|blob|dfs)\./.test(id))) {
         expect(link.id).toContain(`${zone}/`);
         expect(endpoint.subnet.id).toContain(`${link.virtualNetwork.id}/`);
       }

@@ -188,9 +188,13 @@ const WALKS: Record<string, [start: Start, walk: (project: Project, page: string
   ],
 };
 
+// landing-zone.test.ts follows that guide, in its example's folder.
 describe.concurrent("the manual", () => {
-  test.for(PAGES.filter((page) => /^docs\/(tutorial|guides\/)/.test(page)))("%s works as it is written", (page) => {
-    const [start, walk] = WALKS[page];
-    return start((project) => walk(project, page));
-  });
+  test.for(PAGES.filter((page) => /^docs\/(tutorial|guides\/(?!landing-zone))/.test(page)))(
+    "%s works as it is written",
+    (page) => {
+      const [start, walk] = WALKS[page];
+      return start((project) => walk(project, page));
+    },
+  );
 });

@@ -21,6 +21,8 @@ const CONTEXT = {
   outboundOnly: NETWORK,
   privateEndpointSubnetResourceId: { ...NETWORK, privateLink: true },
   privateDnsZoneResourceId: { ...NETWORK, privateLink: true },
+  privateData: { ...NETWORK, privateLink: true },
+  privateDataZones: { ...NETWORK, privateLink: true, privateData: true },
   zone: { ...NETWORK, ...DATABASES },
   encryptionAtHost: ENCRYPTABLE,
   monitorWorkspaceKey: { ...examples("monitor"), monitorWorkspaceKey: "earlier" },

@@ -41,6 +41,7 @@ export function addExisting({ arm }: LocalAzure) {
   const network = subnet.replace(/\/subnets\/.*/, "");
   for (const id of [GROUP, LAKE, `${LAKE}/blobServices/default/containers/data`, network, subnet, zone])
     arm.put(id, { location: "eastus2" });
+  for (const id of Object.values(SETTINGS.privateDataZones.example)) arm.put(id, { location: "global" });
   const { identityResourceId } = examples("identityResourceId");
   arm.put(identityResourceId, { location: "eastus2" });
   return structuredClone([...arm.resources.values()]);

@@ -3,7 +3,7 @@ import { nameOf } from "../../lifecycle/arm-id";
 import { waitFor } from "../retry";
 import { type Arm, callArm, ifFound, versioned } from "./arm-client";
 
-export const API_VERSIONS = { network: "2024-05-01", sql: "2023-08-01", monitor: "2022-06-01" };
+export const API_VERSIONS = { network: "2024-05-01", sql: "2023-08-01", monitor: "2022-06-01", dns: "2024-06-01" };
 
 export interface ArmResource {
   id: string;
@@ -33,7 +33,7 @@ export async function deleteResource(arm: Arm, { id, name }: ArmResource, versio
   );
 }
 
-const DNS_API = "2024-06-01";
+const DNS_API = API_VERSIONS.dns;
 /** Short, because a new cluster has the old one's name and other addresses. */
 const TTL_SECONDS = 10;
 

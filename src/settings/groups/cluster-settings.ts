@@ -209,7 +209,7 @@ export const CLUSTER_SETTINGS = {
     change: "none",
     doc:
       "How long to wait for the cluster's new role on the lake to take effect. Raise it if a creation fails with " +
-      "`StoragePermissionsBlockedForMsi`.",
+      "`StoragePermissionsBlockedForMsi`. Turning `privateData` on or off waits as long.",
     example: 600,
   },
 } satisfies SettingsTable;

@@ -78,7 +78,7 @@ export function uncopiedLines(uncopied: Uncopied[]): string {
 export function explained(error: unknown, { lakeUrl }: NotebookHome, failure: string, wayOut: string): Error {
   const needed =
     error instanceof LakeError
-      ? `Whoever deploys needs the role Storage Blob Data Contributor on ${lakeUrl}, and a network path to it, such as this machine's address in clientAddressRanges.`
+      ? `Whoever deploys needs the role Storage Blob Data Contributor on ${lakeUrl}, and a network path to it, such as this machine's address in clientAddressRanges. With privateData, the only path is from the cluster's network, or a connected one.`
       : "The cluster's gateway must be reachable from this machine (see clientAddressRanges) and accept gatewayPassword, and Jupyter and Zeppelin must be running.";
   return new Error([failure, (error as Error).message, needed, wayOut].join(" "));
 }

@@ -18,6 +18,8 @@ module.exports = {
   VirtualNetwork: `${NETWORK}/virtualNetworks/{virtualNetworkName}`,
   Subnet: `${NETWORK}/virtualNetworks/{virtualNetworkName}/subnets/{subnetName}`,
   NetworkSecurityGroup: `${NETWORK}/networkSecurityGroups/{networkSecurityGroupName}`,
+  RouteTable: `${NETWORK}/routeTables/{routeTableName}`,
+  MetricAlert: `${GROUP}/providers/Microsoft.Insights/metricAlerts/{ruleName}`,
   PublicIPAddress: `${NETWORK}/publicIPAddresses/{publicIpAddressName}`,
   NatGateway: `${NETWORK}/natGateways/{natGatewayName}`,
   PrivateEndpoint: `${NETWORK}/privateEndpoints/{privateEndpointName}`,
