@@ -79,7 +79,7 @@ export function createOwnedCluster(component: Component, given: ValidatedSetting
   const network = createNetwork(placement, settings);
   const lake = createLake(placement, settings, network);
   const identity = createIdentity(placement, settings, lake);
-  const servers = createDatabases(placement, settings, network);
+  const servers = createDatabases(placement, settings, network, lake.endpoints);
   const lakeUrl = pulumi.interpolate`abfss://${lake.name}@${lake.host}/`;
   const libraries = createLibraries(
     placement,

@@ -106,6 +106,15 @@ export type Child =
   | `${"hive" | "ambari"}-${"sql" | "azure" | "subnet"}`
   | `${"gateway" | "headnode"}-endpoint`;
 
+interface StoredChild {
+  id?: string;
+  location?: string;
+  addressPrefix?: string;
+  publicNetworkAccess?: string;
+  networkRuleSet?: { defaultAction?: string; virtualNetworkRules?: unknown[] };
+  properties?: { networkProperties?: { resourceProviderConnection?: string } };
+}
+
 /** The versions in Ambari when the stack first met a cluster that others own. */
 export type FirstLook = Pick<Journal, "clusterId" | "createdDate" | "seen" | "burstSeen">;
 
@@ -134,9 +143,7 @@ export interface StackState extends Creations {
   roles?: Record<string, Record<"id" | "principalId" | "roleDefinitionId", string>>;
   /** What the step for `lakeAccess` and `protectData` last did. */
   dataAccess?: { fileSystem: string; lakeAccess: Record<"principalId" | "access", string>[]; locked: string[] };
-  children: Partial<
-    Record<Child, { id?: string; location?: string; addressPrefix?: string; publicNetworkAccess?: string }>
-  >;
+  children: Partial<Record<Child, StoredChild>>;
   /** The ARM ids of the resources in the state, in lower case. */
   ids: string[];
   /** What the tuning step was last given. A program does not always get to see inputs, and a command does. */
