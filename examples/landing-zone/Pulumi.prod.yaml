@@ -11,7 +11,7 @@ config:
   # Who signs in to Ambari and Livy. Include whoever runs pulumi up.
   spark-landing-zone:gatewayUsers:
     - objectId: 0d5e7a10-0000-4c2b-9f31-6b1e2a7c4d01
-      upn: ada@contoso.com
+      upn: deployer@contoso.com
   # The object ids of two groups in Entra ID.
   spark-landing-zone:engineersGroupId: 1b1b1b1b-1111-2222-3333-444444444444
   spark-landing-zone:analystsGroupId: 2c2c2c2c-1111-2222-3333-444444444444

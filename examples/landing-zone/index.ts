@@ -91,7 +91,7 @@ function alert(name: string, resourceId: pulumi.Input<string>, condition: Condit
   });
 }
 
-alert("lake-throttled", spark.storageAccount!.id, {
+alert("lake-throttled", spark.lakeId!, {
   metricName: "Transactions",
   dimensions: [{ name: "ResponseType", operator: "Include", values: ["ServerBusyError", "ClientThrottlingError"] }],
   timeAggregation: "Total",
@@ -116,4 +116,4 @@ if (running) {
   });
 }
 
-export const { ambariUrl, livyUrl, lakeUrl } = spark;
+export const { ambariUrl, livyUrl, lakeUrl, clusterId, lakeId, identityPrincipalId } = spark;

@@ -1,8 +1,9 @@
 // What a company's subscription may hold against a run: its providers, roles, policies, locks and routes.
 import { API_VERSION, type Arm, onTheWire, queryArm } from "../clients/arm/arm-client";
+import { signedInPrincipal } from "../clients/arm/gateway-users";
 import { listResources } from "../clients/arm/resources";
 import { RejectedError, serverMessage } from "../clients/http";
-import { ASSIGN_ROLES, isWithin, MANAGE_LOCKS, nameOf, networkIdOf, subscriptionIn } from "../lifecycle/arm-id";
+import { ASSIGN_ROLES, isWithin, MANAGE_LOCKS, nameOf, networkIdOf, subscriptionIn, WRITE_BLOBS } from "../lifecycle/arm-id";
 import type { RunNeeds } from "../lifecycle/run-needs";
 import { firstFew } from "../problems/wording";
 
@@ -27,14 +28,19 @@ const distinct = <T>(items: T[]): T[] => [...new Set(items)];
 
 /** Whether the deployer's roles allow an action here. Azure answers for a group that does not exist yet, too. */
 async function allowedOn(arm: Arm, scope: string): Promise<(action: string) => boolean> {
-  type Role = { actions?: string[]; notActions?: string[] };
+  type Role = Partial<Record<"actions" | "notActions" | "dataActions" | "notDataActions", string[]>>;
   const roles = await listResources<Role>(arm, `${scope}/providers/Microsoft.Authorization/permissions`, "2022-04-01");
   if (roles.length === 0) throw new Error(`Azure lists no role of the deployer's on ${nameOf(scope)}.`);
   const matches = (action: string, patterns: string[] = []): boolean =>
     patterns.some((pattern) =>
       RegExp(`^${pattern.replace(/[^\w*]/g, "\\$&").replaceAll("*", ".*")}$`, "i").test(action),
     );
-  return (action) => roles.some(({ actions, notActions }) => matches(action, actions) && !matches(action, notActions));
+  return (action) =>
+    roles.some((role) =>
+      action === WRITE_BLOBS
+        ? matches(action, role.dataActions) && !matches(action, role.notDataActions)
+        : matches(action, role.actions) && !matches(action, role.notActions),
+    );
 }
 
 /** azure-native registers a provider at its first request to it, if the deployer may. */
@@ -76,7 +82,7 @@ export async function permissions(inquiry: Inquiry): Promise<Findings> {
       throw error;
     });
     const lacking = actions.filter((action) => allows?.(action) === false);
-    const others = lacking.filter((action) => action !== ASSIGN_ROLES && action !== MANAGE_LOCKS);
+    const others = lacking.filter((action) => ![ASSIGN_ROLES, MANAGE_LOCKS, WRITE_BLOBS].includes(action));
     const where = scope === groupId && isNewGroup ? subscriptionOf(inquiry) : scope;
     const inGroup = where === scope ? "" : ", or set existingResourceGroup to a group in which you have it";
     if (others.length > 0)
@@ -90,6 +96,13 @@ export async function permissions(inquiry: Inquiry): Promise<Findings> {
       found.problems.push(
         `protectData: you may not manage locks on ${where}, and this run has to. Ask for the role User Access ` +
           "Administrator there, or for one with Microsoft.Authorization/locks/*.",
+      );
+    // A lake that exists may let the deployer in by its access control lists.
+    if (lacking.includes(WRITE_BLOBS))
+      found[inquiry.lake ? "problems" : "warnings"].push(
+        "lakeAccess: none of your roles lets you upload libraries to the lake, not even Owner. Add " +
+          `{ principalId: ${(await signedInPrincipal(arm.host)) ?? "YOUR_OBJECT_ID"}, access: write }, or ask for ` +
+          `the role Storage Blob Data Contributor on ${where}.`,
       );
   }
   return found;
@@ -105,7 +118,9 @@ export async function locks(inquiry: Inquiry): Promise<Findings> {
     if (error instanceof RejectedError && error.status === 403) return listAt(groupId);
     throw error;
   });
-  const written = needs.permissions.filter(({ action }) => action.endsWith("/write")).map(({ scope }) => scope);
+  const written = needs.permissions
+    .filter(({ action }) => action.endsWith("/write") && action !== WRITE_BLOBS)
+    .map(({ scope }) => scope);
   const found = { problems: [] as string[], warnings: [] as string[] };
   for (const { id, name, properties: { level = "" } = {} } of all) {
     if (!/^(ReadOnly|CanNotDelete)$/i.test(level)) continue;

@@ -13,6 +13,11 @@ export interface Lake {
 /** Any failure to sign in to the lake, reach it or use it. */
 export class LakeError extends Error {}
 
+/** What to do about a LakeError. */
+export const lakeAdvice = (lakeUrl: string): string =>
+  `Whoever deploys needs the role Storage Blob Data Contributor on ${lakeUrl}, as from lakeAccess, and a network path to it: ` +
+  "this machine's address in clientAddressRanges or, with privateData, a machine in the cluster's network or a connected one.";
+
 /** The same in every cloud. */
 const AUDIENCE = "https://storage.azure.com";
 const API_VERSION = "2021-08-06";

@@ -64,3 +64,7 @@ export const reportedName = (
   resource: { name: pulumi.Output<string> },
   given: pulumi.Input<string>,
 ): pulumi.Output<string> => resource.name.apply((name: string | undefined) => pulumi.output(name ?? given));
+
+/** For `dependsOn`, where Pulumi prints a refusal without a stack trace. */
+export const oncePassed = (check: Promise<void>, resources: pulumi.Resource[] = []): pulumi.Output<pulumi.Resource[]> =>
+  pulumi.output(check.then(() => true)).apply((): pulumi.Resource[] => resources);

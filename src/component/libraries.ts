@@ -2,6 +2,7 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { PassThrough } from "../input/deferred";
 import { addressesOf, type Libraries } from "../lifecycle/libraries";
+import { hasWriter } from "../lifecycle/roles";
 import { labelOf, librarySources } from "../settings/library-sources";
 import type { Settings } from "../settings/parse-settings";
 import type { StoredFile } from "../steps/libraries";
@@ -18,17 +19,18 @@ export const readLibraries = (settings: Settings): LibrarySources =>
 /** Pulumi's mocks run no step. */
 const ON_MOCKS: StoredFile[] = [{ path: "not-uploaded" }];
 
-/** The decision waits for these steps, so nothing in `dependsOn` may wait for the decision. */
+/** The decision waits for these steps, so nothing in `ready` may wait for the decision. */
 export function createLibraries(
   { name, parent, steps: provider, access }: Placement,
   settings: Settings,
   { jars, python }: LibrarySources,
   lake: { lakeUrl: pulumi.Output<string>; accountId: pulumi.Output<string> },
-  dependsOn: pulumi.Input<pulumi.Resource[]>,
+  ready: () => pulumi.Input<pulumi.Resource[]>,
 ): Libraries {
+  const roleWaitSeconds = hasWriter(settings.lakeAccess) ? settings.roleWaitSeconds : 0;
   function upload(step: "Jars" | "PythonPackages", suffix: string, own: pulumi.Inputs): PassThrough {
-    const inputs = { ...own, ...lake, access, files: undefined };
-    const done = new Step(step, `${name}-${suffix}`, inputs, { parent, provider, dependsOn });
+    const inputs = { ...own, ...lake, access, roleWaitSeconds, files: undefined };
+    const done = new Step(step, `${name}-${suffix}`, inputs, { parent, provider, dependsOn: ready() });
     const files = done.output<StoredFile[] | undefined>("files");
     return late(pulumi.all([lake.lakeUrl, files]).apply(([url, stored = ON_MOCKS]) => addressesOf(url, stored)));
   }

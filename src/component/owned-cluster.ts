@@ -17,9 +17,9 @@ import { foundationOf } from "./foundation/foundation-ids";
 import { createIdentity, type Identity } from "./foundation/identity";
 import { createNetwork, type Network } from "./foundation/network";
 import { createPlacement, type Placement } from "./foundation/placement";
-import { checkingRoles } from "./foundation/roles";
+import { checkingRoles, requireRoles } from "./foundation/roles";
 import { createLake, createLakeNote } from "./foundation/storage";
-import { reportedName, toInputs } from "./inputs";
+import { oncePassed, reportedName, toInputs } from "./inputs";
 import { createLibraries, readLibraries } from "./libraries";
 import { createLeftovers, createPreflight, type PreflightResult } from "./preflight-resource";
 import { showChange, showWarnings } from "./preview-summary";
@@ -32,6 +32,8 @@ interface ClusterDependencies {
   network?: Network;
   identity: Identity;
   servers: Servers;
+  /** A destroy saves the notebooks with a role that this step may have given, so the cluster must go first. */
+  dataAccess: Promise<Step[]>;
   lakeUrl: pulumi.Output<string>;
   decision: Promise<Decision>;
 }
@@ -47,13 +49,13 @@ interface Compute {
 
 function createCompute(checked: ValidatedSettings, placement: Placement, needed: ClusterDependencies): Compute {
   const { settings } = checked;
-  const { network, identity, servers, decision, lakeUrl } = needed;
+  const { network, identity, servers, dataAccess, decision, lakeUrl } = needed;
   const leftovers = createLeftovers(checked, placement, decision);
   const { foundation, databases } = createAmbariDatabase(checked, placement, needed.foundation, servers, {
     decision,
     dependsOn: leftovers,
   });
-  const ready = databases.then((created) => [...identity.ready, ...created]);
+  const ready = Promise.all([identity.ready, databases, dataAccess]).then((all) => all.flat());
   const preflight = createPreflight(checked, placement, foundation, { decision, dependsOn: ready });
   const { creation } = preflight;
   const onError = learnFromFailure(placement, preflight, checked);
@@ -81,12 +83,9 @@ export function createOwnedCluster(component: Component, given: ValidatedSetting
   const identity = createIdentity(placement, settings, lake);
   const servers = createDatabases(placement, settings, network, lake.endpoints);
   const lakeUrl = pulumi.interpolate`abfss://${lake.name}@${lake.host}/`;
-  const libraries = createLibraries(
-    placement,
-    settings,
-    sources,
-    { lakeUrl, accountId: lake.accountId },
-    identity.ready,
+  const dataAccess = createDataAccess(placement, settings, lake, servers);
+  const libraries = createLibraries(placement, settings, sources, { lakeUrl, accountId: lake.accountId }, () =>
+    oncePassed(requireRoles(placement, identity.roles)).apply(() => dataAccess),
   );
   const checked = withLibraries(given, libraries);
   const foundation = foundationOf(placement, {
@@ -98,10 +97,9 @@ export function createOwnedCluster(component: Component, given: ValidatedSetting
     scriptActions: settings.scriptActions,
   });
 
-  createDataAccess(placement, settings, lake, servers);
   const decision = decide(checked, checkingRoles(placement, identity.roles), foundation);
-  const compute = createCompute(checked, placement, { foundation, network, identity, servers, decision, lakeUrl });
-  const { cluster, tuning, preflight, privateLink, monitorRuleAssociation } = compute;
+  const needed = { foundation, network, identity, servers, dataAccess, decision, lakeUrl };
+  const { cluster, tuning, preflight, privateLink, monitorRuleAssociation } = createCompute(checked, placement, needed);
   const givenName = pulumi.output(toInputs(settings.clusterName ?? foundation.defaultName));
   const clusterName = cluster ? reportedName(cluster, givenName) : givenName;
   const sshEndpoint = pulumi.interpolate`${toInputs(settings.sshUsername)}@${sshHost(placement, settings, clusterName, cluster)}`;

@@ -22,6 +22,8 @@ export function derivedName(unique: string, stack: string): string {
 }
 
 export const ASSIGN_ROLES = "Microsoft.Authorization/roleAssignments/write";
+/** A data action, which Owner and Contributor lack. */
+export const WRITE_BLOBS = "Microsoft.Storage/storageAccounts/blobServices/containers/blobs/write";
 export const MANAGE_LOCKS = "Microsoft.Authorization/locks/write";
 
 /** Whether a resource is this scope, or lies in it. */

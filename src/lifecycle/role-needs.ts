@@ -1,11 +1,12 @@
-// Where a run assigns or deletes roles, and sets or lifts locks, by what the state lacks.
+// Where a run assigns or deletes roles, sets or lifts locks, and first uploads libraries, by what the state lacks.
 import type { Resolved } from "../input/deferred";
+import { uploadingSettings } from "../settings/library-advice";
 import type { Settings } from "../settings/parse-settings";
 import { same } from "../state/live-values";
 import type { StackState } from "../state/stack-state";
-import { ASSIGN_ROLES, isWithin, MANAGE_LOCKS } from "./arm-id";
+import { ASSIGN_ROLES, isWithin, MANAGE_LOCKS, WRITE_BLOBS } from "./arm-id";
 import type { Foundation } from "./foundation";
-import { ASSIGNMENTS, fileSystemId } from "./roles";
+import { ASSIGNMENTS, fileSystemId, hasWriter } from "./roles";
 
 type Storage = Pick<Foundation<string>, "lake" | "further" | "databases">;
 
@@ -53,8 +54,10 @@ export function roleNeeds(
   // A role that somebody else has assigned is not in the state.
   const mayBeOthers = !assignRoles || deployment?.settings?.assignRoles !== undefined;
   const roles = assignRoles ? [...grants, ...(changesPeople ? [onLake] : [])] : [];
+  const uploads = uploadingSettings(settings).some((key) => !isInUse || deployment?.settings?.[key] === undefined);
   return {
     permissions: [
+      ...(uploads && !hasWriter(lakeAccess) ? [{ action: WRITE_BLOBS, scope: onLake }] : []),
       ...roles.map((scope) => ({ action: ASSIGN_ROLES, scope })),
       ...locks.map((scope) => ({ action: MANAGE_LOCKS, scope })),
     ],

@@ -36,6 +36,9 @@ export interface Person {
   access: AccessLevel;
 }
 
+/** The deployer may be that writer, or be in that group. */
+export const hasWriter = (people: Pick<Person, "access">[]): boolean => people.some(({ access }) => access === "write");
+
 export const ASSIGNMENTS = "/providers/Microsoft.Authorization/roleAssignments";
 
 export const scopeOf = ({ id }: Pick<Assignment, "id">): string =>

@@ -3,6 +3,7 @@ import { childKey, isDeferred, MASK, peek } from "../input/deferred";
 import { collect, type MissingSetting, type Problem } from "../problems/settings-error";
 import { quote } from "../problems/wording";
 import { DATABASES, type DatabaseSetting, SQL_ADMIN } from "./groups/database-settings";
+import { uploadingSettings } from "./library-advice";
 import type { Nodes } from "./nodes";
 import type { SettingKey, Settings } from "./parse-settings";
 import { addressesIn } from "./values/address-ranges";
@@ -187,9 +188,6 @@ export function missingSecrets(settings: Settings): MissingSetting[] {
   );
 }
 
-/** The settings with which `pulumi up` itself reads or writes the lake. */
-const USE_THE_LAKE = ["jars", "pythonPackages", "keepNotebooks"];
-
 function privateDataWarnings(settings: Settings): string[] {
   const { privateData, privateDataZones, existingLake, network, privateLink, outboundOnly } = settings;
   if (!privateData) {
@@ -205,9 +203,7 @@ function privateDataWarnings(settings: Settings): string[] {
     const warning = "privateData: existingLake gets private endpoints, and is not closed. Its owner can close it.";
     return privateDataZones?.blob === false && privateDataZones.dfs === false ? [] : [warning];
   }
-  const users = Object.entries(settings).flatMap(([key, value]) =>
-    USE_THE_LAKE.includes(key) && isSet(value) ? key : [],
-  );
+  const users = [...uploadingSettings(settings), ...(settings.keepNotebooks ? ["keepNotebooks"] : [])];
   if (users.length === 0) return [];
   return [
     `${users.join(", ")}: with privateData, the lake answers only at its private endpoints, whatever ` +

@@ -10,6 +10,12 @@ export const LIBRARY_KEYS = {
   pythonPackages: ["spark.archives", "spark.executorEnv.PYTHONPATH", "spark.yarn.appMasterEnv.PYTHONPATH"],
 } as const;
 
+/** Those with which `pulumi up` writes to the lake. */
+export const uploadingSettings = ({ jars, pythonPackages }: Pick<Settings, keyof typeof LIBRARY_KEYS>): string[] => [
+  ...(jars.some((entry) => jarOf(entry).kind !== "lake") ? ["jars"] : []),
+  ...(pythonPackages.length > 0 ? ["pythonPackages"] : []),
+];
+
 const DELTA_EXTENSION = "io.delta.sql.DeltaSparkSessionExtension";
 const DELTA_CATALOG = "org.apache.spark.sql.delta.catalog.DeltaCatalog";
 
@@ -46,9 +52,19 @@ function kindWarnings(settings: Settings, { apps = [] }: Plan): string[] {
   });
 }
 
+function firewallWarnings(settings: Settings): string[] {
+  const { network, existingLake, privateData, clientAddressRanges } = settings;
+  const keys = uploadingSettings(settings);
+  if (keys.length === 0 || !network || existingLake || privateData || clientAddressRanges.length > 0) return [];
+  return [
+    `${keys.join(", ")}: the lake lets in only the cluster's subnet. To upload from elsewhere, add this machine's address to clientAddressRanges.`,
+  ];
+}
+
 export const libraryWarnings = (settings: Settings, plan: Plan): string[] => [
   ...deltaWarnings(settings),
   ...kindWarnings(settings, plan),
+  ...firewallWarnings(settings),
 ];
 
 /**

@@ -2,11 +2,10 @@
 import { readFile } from "node:fs/promises";
 import type { dynamic } from "@pulumi/pulumi";
 import { type Access, retryPolicyOf, type StepContext } from "../clients/connect";
-import { connectLake, createBlob, LakeError } from "../clients/lake";
+import { connectLake, createBlob, type Lake, lakeAdvice, LakeError } from "../clients/lake";
 import { fromRepository, throughMaven } from "../clients/maven";
 import { packedWheels, type Wheel } from "../clients/pip";
 import { inWorkplace, type Workplace } from "../clients/programs";
-import { shellWord } from "../problems/wording";
 import { hashOf, isZip, type JarSource, type LocalFile, type PythonSources } from "../settings/library-sources";
 import { jarOf } from "../settings/values/libraries";
 import { sha256 } from "../state/live-values";
@@ -16,6 +15,8 @@ export interface LibraryInputs<Sources> {
   lakeUrl: string;
   accountId: string;
   access: Access;
+  /** How long to wait for the deployer's role, where it may be new. */
+  roleWaitSeconds?: number;
   repository?: string;
 }
 
@@ -48,12 +49,20 @@ const digestOf = (sources: unknown): string =>
 
 const pathOf = (hash: string, name: string): string => `hdinsight-spark/libraries/${hash}/${name}`;
 
-function lakeAdvice({ lakeUrl, accountId }: LibraryInputs<unknown>): string {
-  return (
-    `Whoever deploys needs the role Storage Blob Data Contributor on ${lakeUrl}, and a network path to it, such as this ` +
-    "machine's address in clientAddressRanges. A new role can take ten minutes to work. To assign it, run: " +
-    `az role assignment create --role 'Storage Blob Data Contributor' --scope ${shellWord(accountId)} --assignee DEPLOYER`
-  );
+const ROLE_POLL_MS = 10_000;
+
+async function createOnceAllowed(lake: Lake, path: string, bytes: Buffer, seconds: number): Promise<void> {
+  const { clock } = lake.retryPolicy;
+  for (let left = seconds * 1000; left > 0; left -= ROLE_POLL_MS) {
+    try {
+      return await createBlob(lake, path, bytes);
+    } catch (error) {
+      if (!(error as Error).message.includes("AuthorizationPermissionMismatch")) throw error;
+      clock.say(`Waiting for lakeAccess to take effect: ${left / 1000} s left (roleWaitSeconds).`);
+      await clock.sleep(ROLE_POLL_MS);
+    }
+  }
+  await createBlob(lake, path, bytes);
 }
 
 function uploading<Sources>(
@@ -62,19 +71,19 @@ function uploading<Sources>(
   fill: (job: Job<Sources>) => Promise<StoredFile[]>,
 ): LibraryStep<Sources> {
   async function run(inputs: LibraryInputs<Sources>, old?: LibraryState): Promise<{ outs: LibraryState }> {
-    const { sources, lakeUrl, accountId, access } = inputs;
+    const { sources, lakeUrl, accountId, access, roleWaitSeconds = 0 } = inputs;
     const lake = connectLake(context, access, accountId, lakeUrl);
     async function upload(name: string, bytes: Buffer): Promise<StoredFile> {
       const hash = hashOf(bytes);
       const path = pathOf(hash, name);
       context.clock.say(`Uploading ${name} to the lake.`);
-      await createBlob(lake, path, bytes);
+      await createOnceAllowed(lake, path, bytes, roleWaitSeconds);
       return { path, sha256: hash };
     }
     const machine = { env: context.env, operationTimeoutMinutes: access.operationTimeoutMinutes };
     const files = await inWorkplace(machine, (place) => fill({ ...inputs, place, old, upload })).catch(
       (error: Error) => {
-        const cause = error instanceof LakeError ? `${error.message} ${lakeAdvice(inputs)}` : error.message;
+        const cause = error instanceof LakeError ? `${error.message} ${lakeAdvice(lakeUrl)}` : error.message;
         throw new Error(`${key}: not uploaded, so no cluster was created, changed or deleted. ${cause}`);
       },
     );

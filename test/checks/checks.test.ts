@@ -10,6 +10,7 @@ import { cloudNamed } from "../../src/settings/clouds";
 import { armError } from "../support/arm-clusters";
 import { SUBSCRIPTION } from "../support/arm-server";
 import { ROLES } from "../support/arm-subscription";
+import { COLLEAGUE, DEPLOYER } from "../support/entra";
 import { type LocalAzure, localAzure } from "../support/local-azure";
 import { LOGINS, PASSWORD } from "../support/logins";
 import { examples, LAKE } from "../support/scenarios";
@@ -169,6 +170,32 @@ describe("the deployer's roles", () => {
   test("whoever may assign roles may not therefore set locks", async () => {
     hold(["Contributor", ""], ["Role Based Access Control Administrator", ""]);
     expect(await problems({ protectData: true })).toMatch(/^protectData: you may not manage locks on/);
+  });
+
+  describe("with libraries", () => {
+    const LIBRARIES = { pythonPackages: ["pandas"] };
+
+    test("an Owner is told the entry of lakeAccess that lets them upload", async () =>
+      expect(await problems(LIBRARIES)).toContain(`Add { principalId: ${DEPLOYER.objectId}, access: write }`));
+
+    test("a data role on the subscription is enough", async () => {
+      hold(["Owner", ""], ["Storage Blob Data Contributor", SUBSCRIPTION]);
+      expect(await ask(LIBRARIES)).toEqual(NOTHING);
+    });
+
+    test("a writer in lakeAccess may be the deployer's group", async () => {
+      const lakeAccess = [{ principalId: COLLEAGUE.objectId, access: "write" }];
+      expect(await ask({ ...LIBRARIES, lakeAccess })).toEqual(NOTHING);
+    });
+
+    test("jars that are in a lake already take no role", async () =>
+      expect(await ask(examples("jars"))).toEqual(NOTHING));
+
+    test("an existing lake, whose access control lists are unknown, gives only a warning", async () =>
+      expect(await ask({ ...LIBRARIES, ...examples("existingLake") })).toEqual({
+        problems: [],
+        warnings: [expect.stringMatching(/^lakeAccess: none of your roles/)],
+      }));
   });
 
   test("access to one file system takes the right to assign roles there alone", async () => {

@@ -45,7 +45,7 @@ async function run(args: string[], users = [DEPLOYER]) {
 
 test("drift names a user who was added elsewhere", async () => {
   const { code, said } = await run(["drift"], [DEPLOYER, COLLEAGUE]);
-  expect(said).toContain("gateway user grace@contoso.com planned not listed actual listed");
+  expect(said).toContain("gateway user analyst@contoso.com planned not listed actual listed");
   expect(code).toBe(2);
 });
 

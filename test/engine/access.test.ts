@@ -1,7 +1,12 @@
 // Roles and locks on the real engine. test/steps/data-access.test.ts has the step's own cases.
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { extendedBy } from "../support/arm-resources";
 import { ROLES } from "../support/arm-subscription";
+import { DEPLOYER } from "../support/entra";
+import { jarBytes } from "../support/libraries";
+import { attachNotebookServers } from "../support/notebook-servers";
 import { rolesOf, runRoleCommands } from "../support/role-administrator";
 import { addExisting, LAKE } from "../support/scenarios";
 import { recorded, withDeployed } from "./deployed";
@@ -59,9 +64,12 @@ describe.concurrent("protectData, on a private cluster with databases", () => {
     expect(seen.again).toMatchObject({ locks: BOTH, people: [BOB], cluster: expect.anything() }));
 });
 
-describe.concurrent("assignRoles: false, for a Contributor", () => {
+describe.concurrent("assignRoles: false, for a Contributor who uploads a jar", () => {
+  const lakeAccess = [reader(ANN), { principalId: DEPLOYER.objectId, access: "write" }];
   const seen = recorded(() =>
-    withProject({ settings: { assignRoles: false, lakeAccess: [reader(ANN)] } }, async (project) => {
+    withProject({ settings: { assignRoles: false, lakeAccess, jars: ["own.jar"] } }, async (project) => {
+      await attachNotebookServers(project);
+      writeFileSync(join(project.folder, "own.jar"), jarBytes("1"));
       const { rules } = project.arm;
       rules.roles = [{ scope: "", ...ROLES.Contributor }];
       const first = { ...(await project.attempt(["up", "--yes"])), cluster: project.cluster() };
@@ -81,7 +89,7 @@ describe.concurrent("assignRoles: false, for a Contributor", () => {
     expect(seen.first.cluster).toBeUndefined();
     expect(seen.first.output).not.toMatch(/^\s+at /m);
   });
-  test("it prints a command for the identity, and one for each person", () => expect(seen.commands).toHaveLength(2));
+  test("it prints a command for the identity, and one for each person", () => expect(seen.commands).toHaveLength(3));
   test("the next goes on", () => expect(seen.cluster).toBeDefined());
   test("switched back, the stack takes over the roles and keeps the cluster", () => {
     expect(seen.back).toMatchObject({ roles: [expect.stringMatching(/^Owner on/)], ann: [] });
@@ -120,3 +128,16 @@ describe.concurrent("a running stack", () => {
     expect(seen.writes).toEqual([]));
   test("it keeps its cluster through all of that", () => expect(seen.isSameCluster).toBe(true));
 });
+
+test.concurrent("a destroy saves the notebooks before it takes away the deployer's role on the lake", () =>
+  withDeployed({}, async (project) => {
+    const notebooks = await attachNotebookServers(project);
+    project.arm.rules.roles = [{ scope: "", ...ROLES.Owner }];
+    project.set({ keepNotebooks: true, lakeAccess: [{ principalId: DEPLOYER.objectId, access: "write" }] });
+    await project.up();
+    const before = await notebooks.saves();
+    notebooks.put({ "jupyter/notes.txt": "kept" });
+    await project.pulumi(...DESTROY);
+    expect(await notebooks.saves()).toHaveLength(before.length + 1);
+  }),
+);

@@ -1,5 +1,6 @@
 // The four rules, as the user can check them: from what Pulumi printed, and from what Azure has.
 import { extendedBy } from "../support/arm-resources";
+import { TOKEN } from "../support/arm-server";
 import type { NotebookServers } from "../support/notebook-servers";
 import { run as runProgram } from "../support/processes";
 import { rolesOf, runRoleCommands } from "../support/role-administrator";
@@ -118,13 +119,21 @@ export function unnamedEffects(run: Run) {
   ];
 }
 
-/** Rule 4: the roles and locks are as the settings say. It remembers what a destroy goes by. */
-export function accessRule(project: Project, user: User) {
+/** Rule 4: the roles, locks, jars and the lake's public access are as the settings say. It remembers what a destroy goes by. */
+export function accessRule(project: Project, servers: NotebookServers, user: User) {
   const locked = () => project.arm.ofType("locks").map((lock) => extendedBy(lock).toLowerCase());
   let lockedBefore: string[] = [];
   let leavesRoles = false;
 
-  function afterUp({ protectData, hiveMetastore, lakeAccess, assignRoles }: Settings) {
+  async function hasJar() {
+    const address = project.ambari.section("spark3-defaults")["spark.jars"] ?? "";
+    const [, fileSystem, path] = /^abfss:\/\/(.*?)@.*?\/(.*)/.exec(address) ?? [];
+    const headers = { authorization: `Bearer ${TOKEN}`, "x-ms-version": "2021-08-06" };
+    return path !== undefined && (await fetch(`${servers.lake.url}/${fileSystem}/${path}`, { headers })).ok;
+  }
+
+  async function afterUp({ protectData, hiveMetastore, lakeAccess, assignRoles, jars, privateData }: Settings) {
+    const isClosed = project.arm.ofType("storageAccounts").at(-1).publicNetworkAccess === "Disabled";
     const fileSystem = project.arm.ofType("containers").at(-1).id;
     const data = [fileSystem.toLowerCase(), ...(hiveMetastore && project.cluster() ? [user.metastore()] : [])];
     const roles = rolesOf(project, PERSON).filter((role) => role.endsWith(fileSystem));
@@ -134,10 +143,12 @@ export function accessRule(project: Project, user: User) {
     return [
       ...data.filter((id) => locked().includes(id) !== !!protectData).map((id) => `${shortId(id)} has the wrong lock`),
       ...(assignRoles !== false && roles.join() !== wanted.join() ? [`lakeAccess gives [${roles}]`] : []),
+      ...(project.cluster() && (await hasJar()) !== !!jars ? ["the cluster's jars are not those of the settings"] : []),
+      ...(isClosed !== !!privateData ? [`the lake is ${isClosed ? "closed" : "open"}`] : []),
     ];
   }
 
-  return (run: Run, settings: Settings) => {
+  return async (run: Run, settings: Settings) => {
     const isUp = run.operation.startsWith("up");
     const mayWriteRoles = isUp ? settings.assignRoles !== false : !leavesRoles;
     if (isUp && run.began) leavesRoles = settings.assignRoles === false && (run.succeeded || leavesRoles);
@@ -146,7 +157,7 @@ export function accessRule(project: Project, user: User) {
     return [
       ...unlocked.map((id) => `${shortId(id)} lost its lock`),
       ...(run.wroteRoles && !mayWriteRoles ? ["a role was assigned or deleted, with assignRoles: false"] : []),
-      ...(isUp && run.succeeded ? afterUp(settings) : []),
+      ...(isUp && run.succeeded ? await afterUp(settings) : []),
     ];
   };
 }

@@ -1,5 +1,8 @@
 // What a user and a hostile Azure do, from a seed alone. A longer walk starts with the shorter one.
 import { createHash } from "node:crypto";
+import { DEPLOYER } from "../support/entra";
+import { PASSWORD } from "../support/logins";
+import { LAKE } from "../support/scenarios";
 import type { Fault } from "./deletion-model-faults";
 import type { Act } from "./deletion-model-user";
 
@@ -166,23 +169,38 @@ export function walk(seed: number, length: number): Step[] {
 
 export const PERSON = "aaaaaaaa-0000-4000-8000-000000000000";
 
-/** Adds edits of the roles and locks to a walk's own `up`s. It has other dice, so a seed's walk stays as it is. */
-export function withAccessEdits(seed: number, steps: Step[]): Step[] {
+export const JAR = "own.jar";
+
+/** Adds edits of a team's settings to a walk's own `up`s. It has other dice, so a seed's walk stays as it is. */
+export function withTeamEdits(seed: number, steps: Step[]): Step[] {
   const { some, one } = dice(-seed);
   const now: Settings = {};
-  const protects = steps[0].edit.retainLake ? 1 : 0;
-  const otherValue = {
-    protectData: () => (now.protectData ? undefined : true),
-    assignRoles: () => (now.assignRoles === false ? undefined : false),
-    lakeAccess: () => (now.lakeAccess ? undefined : [{ principalId: PERSON, access: one({ read: 1, write: 1 }) }]),
+  const hasPasswordActs = steps.some(({ acts }) => acts.some((act) => act.includes("password")));
+  const valueOf = {
+    protectData: () => true,
+    assignRoles: () => false,
+    lakeAccess: () => [{ principalId: PERSON, access: one({ read: 1, write: 1 }) }],
+    additionalStorage: () => [{ address: LAKE, fileSystem: "data", access: one({ read: 1, write: 1 }) }],
+    jars: () => [JAR],
+    gatewayUsers: () => [DEPLOYER],
+    privateData: () => true,
   };
   return steps.map((step, index) => {
-    const shares =
-      index === 0
-        ? { protectData: 0.8 * protects, lakeAccess: 0.7 }
-        : { protectData: 0.15 * protects, lakeAccess: 0.4, assignRoles: 0.25 };
+    Object.assign(now, step.edit);
+    const often = index === 0 ? 0.7 : 0.2;
+    const shares = {
+      protectData: now.retainLake ? often : 0,
+      assignRoles: index === 0 ? 0 : 0.25,
+      lakeAccess: often + 0.2,
+      additionalStorage: often,
+      jars: often,
+      gatewayUsers: hasPasswordActs ? 0 : often,
+      // It cannot outlast privateLink.
+      privateData: now.privateLink ? 0.6 : Number(!!now.privateData),
+    };
     const keys = step.operation === "up" ? some(shares) : [];
-    const edit = Object.fromEntries(keys.map((key) => [key, otherValue[key]()]));
+    const edit: Settings = Object.fromEntries(keys.map((key) => [key, now[key] === undefined ? valueOf[key]() : undefined]));
+    if ("gatewayUsers" in edit) edit.gatewayPassword = edit.gatewayUsers ? undefined : PASSWORD;
     Object.assign(now, edit);
     return { ...step, edit: { ...step.edit, ...edit } };
   });

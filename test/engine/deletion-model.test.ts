@@ -2,15 +2,19 @@
 //   1. Nothing of the user's is gone, unless that run's preview, or a destroy's list of deletions, said so.
 //   2. Nothing was deleted or restarted that the preview did not name.
 //   3. Once the faults stop, the next `up` succeeds, or its error gives commands after which it does.
-//   4. The roles and locks are as the settings say, and no lock goes unannounced.
+//   4. The roles, locks, jars and the lake's public access are as the settings say, and no lock goes unannounced.
 // MODEL_SEEDS (1-20, or 3,7) and MODEL_STEPS choose the walks. MODEL_RELEASE=3 runs them on that release.
 // MODEL_VERBOSE=true prints all that Pulumi does.
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
+import { jarBytes } from "../support/libraries";
 import { attachNotebookServers } from "../support/notebook-servers";
+import { addExisting } from "../support/scenarios";
 import { type Fault, runPulumi, skipPauses } from "./deletion-model-faults";
 import { accessRule, errorOf, followError, lossRule, unnamedEffects } from "./deletion-model-rules";
 import { newUser } from "./deletion-model-user";
-import { describeStep, type Operation, type Settings, type Step, walk, withAccessEdits } from "./deletion-model-walk";
+import { describeStep, JAR, type Operation, type Settings, type Step, walk, withTeamEdits } from "./deletion-model-walk";
 import { type Project, withProject } from "./project";
 import { type RELEASES, withRelease } from "./release";
 
@@ -35,9 +39,11 @@ const skippedSaves = new Set<string>();
 async function play(project: Project, steps: Step[], log: string[]) {
   skipPauses(project);
   const servers = await attachNotebookServers(project);
+  addExisting(project);
+  writeFileSync(join(project.folder, JAR), jarBytes("1"));
   const user = newUser(project, servers);
   const losses = lossRule(project, servers, user);
-  const accessFaults = accessRule(project, user);
+  const accessFaults = accessRule(project, servers, user);
   const settings: Settings = {};
 
   async function checkedRun(operation: Operation, fault?: Fault, variables: Record<string, string> = {}) {
@@ -53,7 +59,7 @@ async function play(project: Project, steps: Step[], log: string[]) {
       `     ${operation} ${run.succeeded ? "succeeded" : "failed"}`,
       ...lost.map((text) => `     BROKEN rule 1: ${text}`),
       ...unnamedEffects(run).map((text) => `     BROKEN rule 2: ${text}`),
-      ...accessFaults(run, settings).map((text) => `     BROKEN rule 4: ${text}`),
+      ...(await accessFaults(run, settings)).map((text) => `     BROKEN rule 4: ${text}`),
     );
     // As the docs say, a destroy does not know of a cluster whose creation was killed.
     if (operation === "destroy" && run.succeeded && project.cluster()) {
@@ -101,7 +107,7 @@ test.concurrent.each(seeds)("walk %i loses nothing, and deletes nothing, unannou
   const log = [`MODEL_SEEDS=${seed} MODEL_STEPS=${MODEL_STEPS}`];
   const release = Number(MODEL_RELEASE) as keyof typeof RELEASES;
   const steps = walk(seed, Number(MODEL_STEPS));
-  const body = (project: Project) => play(project, release ? steps : withAccessEdits(seed, steps), log);
+  const body = (project: Project) => play(project, release ? steps : withTeamEdits(seed, steps), log);
   await (release ? withRelease(release, options, body) : withProject(options, body)).catch((cause) => {
     throw new Error(`${log.join("\n")}\n${cause}`, { cause });
   });

@@ -4,10 +4,9 @@ import { delimiter, join } from "node:path";
 import { expect, test } from "vitest";
 import { SUBSCRIPTION } from "../support/arm-server";
 import { ROLES } from "../support/arm-subscription";
-import { commandsIn, editFile, follow, linkedExample, skipRoleWait } from "../support/example-projects";
+import { commandsIn, follow, linkedExample, skipRoleWait } from "../support/example-projects";
 import { addHubAndSpoke, DNS_GROUP, NO_LOCAL_LOGINS, NO_PUBLIC_ENDPOINTS, watchReach } from "../support/landing-zone";
 import { localAzure } from "../support/local-azure";
-import { PASSWORD } from "../support/logins";
 import { ROOT } from "../support/processes";
 import { pulumiEnvironment } from "./project";
 
@@ -30,14 +29,6 @@ function addVault(env: ReturnType<typeof pulumiEnvironment>) {
   env.PATH = folder + delimiter + env.PATH;
 }
 
-/** The library lacks gatewayUsers, lakeAccess and protectData, so this takes them out, and allows a gateway password. */
-function withoutPeopleAndLocks(folder: string, { rules }) {
-  const program = join(folder, "index.ts");
-  editFile(program, /gatewayUsers: .*/, `gatewayPassword: "${PASSWORD}",`);
-  editFile(program, /lakeAccess: \[[^]*?\],|protectData: true,/g, "");
-  rules.policies = rules.policies.filter(({ name }) => name !== "no-gateway-password");
-}
-
 test("the landing zone's example is deployed, changed, switched off and on, and destroyed", async ({
   onTestFinished,
 }) => {
@@ -49,7 +40,6 @@ test("the landing zone's example is deployed, changed, switched off and on, and 
   addVault(env);
   addHubAndSpoke(azure);
   Object.assign(arm.rules, { roles: DEPLOYER, policies: [...NO_PUBLIC_ENDPOINTS, ...NO_LOCAL_LOGINS] });
-  withoutPeopleAndLocks(folder, arm);
   const cuts = watchReach(azure);
   const commands = commandsIn(join(ROOT, "docs/guides/landing-zone.md"));
   const next = async () => (await follow(commands.shift()!, folder, env)).output;
@@ -85,6 +75,7 @@ test("the landing zone's example is deployed, changed, switched off and on, and 
   const kept = [...arm.ofType("storageAccounts"), ...arm.ofType("servers")];
   expect(kept.map(({ publicNetworkAccess }) => publicNetworkAccess)).toEqual(["Disabled", "Disabled"]);
   expect(names("databases")).toEqual(["hive"]);
+  expect(names("locks")).toHaveLength(2);
   expect(cuts).toEqual([]);
   expect(commands).toEqual([]);
 });

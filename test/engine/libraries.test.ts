@@ -2,9 +2,12 @@
 import { cpSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { ROLES } from "../support/arm-subscription";
+import { DEPLOYER } from "../support/entra";
 import { jarBytes, libraryWorld } from "../support/libraries";
 import { scratchFolder } from "../support/processes";
 import { recorded } from "./deployed";
+import { UP } from "./interruptions";
 import { withProject } from "./project";
 
 const STORAGE = "io.delta:delta-storage:2.3.0";
@@ -20,11 +23,10 @@ describe("a stack with libraries", () => {
       write("requirements.txt", "pandas==1.5.3\nrequests\n");
       project.set({ jars: ["own.jar", STORAGE], pythonPackages: "requirements.txt", mavenRepository: repository.url });
 
-      repository.lake.intercept = () => ({ status: 403 });
-      const closed = await project.attempt(["up", "--yes", "--skip-preview"]);
-      const clustersWhileClosed = project.arm.clusterPuts.created.length;
-      repository.lake.intercept = (_call, proceed) => proceed();
-      await project.up();
+      project.arm.rules.roles = [{ scope: "", ...ROLES.Owner }];
+      const asOwner = { ...(await project.attempt(UP)), created: project.arm.resources.size };
+      project.set({ lakeAccess: [{ principalId: DEPLOYER.objectId, access: "write" }] });
+      const creation = (await project.attempt(["up", "--yes"])).output;
       const requested = project.arm.clusterPuts.created[0].properties.clusterDefinition.configurations;
       const first = defaults();
 
@@ -33,6 +35,10 @@ describe("a stack with libraries", () => {
       write("requirements.txt", "pandas==1.5.3\nnumpy\n");
       const preview = (await project.attempt(["preview"])).output;
       const previewTransfers = transfers();
+      const { intercept } = repository.lake;
+      repository.lake.intercept = () => ({ status: 403 });
+      const closed = { ...(await project.attempt(UP)), defaults: defaults() };
+      repository.lake.intercept = intercept;
       project.events.length = 0;
       await project.up();
       const [second, events] = [defaults(), [...project.events]];
@@ -52,16 +58,21 @@ describe("a stack with libraries", () => {
       repository.close();
       const state = project.storedState();
       return {
-        ...{ closed, clustersWhileClosed, requested, first, preview, previewTransfers },
+        ...{ asOwner, creation, closed, requested, first, preview, previewTransfers },
         ...{ second, events, again, laterTransfers, state, next: defaults() },
       };
     }),
   );
 
-  test("gets no cluster while the lake is closed to the deployer", () => {
+  test("gets nothing created while the deployer could not upload", () =>
+    expect(seen.asOwner).toMatchObject({ created: 0, output: expect.stringContaining("access: write }") }));
+
+  test("is created by one up once lakeAccess names the deployer", () => expect(seen.creation).not.toContain("error:"));
+
+  test("keeps its settings while the lake is closed", () => {
     expect(seen.closed.output).toMatch(/jars: not uploaded.*Storage Blob Data Contributor/);
     expect(seen.closed.output).not.toMatch(/^\s+at /m);
-    expect(seen.clustersWhileClosed).toBe(0);
+    expect(seen.closed.defaults).toEqual(seen.first);
   });
 
   test("is created with their addresses", () =>

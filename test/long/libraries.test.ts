@@ -106,10 +106,18 @@ describe("jars", () => {
       /Maven \(mvn\) does not run.*set mavenRepository/,
     ));
 
+  test("a role that has just been assigned is waited for", async () => {
+    let refusals = 3;
+    const refusal = { status: 403, headers: { "x-ms-error-code": "AuthorizationPermissionMismatch" } };
+    azure.intercept((_call, proceed) => (refusals-- > 0 ? refusal : proceed()));
+    const { files } = await create(inputs(["own.jar"], folderWith("late"), { roleWaitSeconds: 30 }));
+    expect(await inLake(files[0].path)).toEqual(jarBytes("late"));
+  });
+
   test("a closed lake gives one error with the role and the firewall", async () => {
     azure.intercept(() => ({ status: 403, headers: { "x-ms-error-code": "AuthorizationPermissionMismatch" } }));
     await expect(create(inputs([COORDINATE]))).rejects.toThrow(
-      /^jars: not uploaded.*403.*Storage Blob Data Contributor.*clientAddressRanges.*az role assignment create/,
+      /^jars: not uploaded.*403.*Storage Blob Data Contributor.*clientAddressRanges.*privateData/,
     );
   });
 });

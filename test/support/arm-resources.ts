@@ -131,6 +131,7 @@ export function fillIn(resource, old, resources) {
       resource.networkRuleSet = { ipRules: [], virtualNetworkRules: [], ...resource.networkRuleSet };
       break;
     case "publicIPAddresses":
+      resource.ipAddress = "203.0.113.7";
       if (old?.natGateway) resource.natGateway = old.natGateway;
       break;
     case "natGateways":

@@ -12,6 +12,11 @@ export const ROLES = {
     actions: ["*"],
     notActions: ["Microsoft.Authorization/*/Delete", "Microsoft.Authorization/*/Write"],
   },
+  "Storage Blob Data Contributor": {
+    actions: ["Microsoft.Storage/storageAccounts/blobServices/containers/*"],
+    notActions: [],
+    dataActions: ["Microsoft.Storage/storageAccounts/blobServices/containers/blobs/*"],
+  },
   Reader: { actions: ["*/read"], notActions: [] },
   "Role Based Access Control Administrator": {
     actions: [
@@ -42,7 +47,7 @@ export function subscriptionRules(created: () => { id: string; name: string; pro
   const self = {
     unregistered: [] as string[],
     /** The deployer's roles. The empty scope is above every subscription. */
-    roles: [{ scope: "", ...ROLES.Owner }] as { scope: string; actions: string[]; notActions: string[] }[],
+    roles: [{ scope: "", ...ROLES.Owner }] as { scope: string; actions: string[]; notActions: string[]; dataActions?: string[] }[],
     locks: [] as { scope: string; name: string; level: "CanNotDelete" | "ReadOnly" }[],
     policies: [] as { name: string; effect: "Deny" | "Audit"; path: string; matches: (resource) => boolean }[],
     sql: { status: "Available", reason: undefined as string | undefined, backups: ["GRS", "LRS", "ZRS"] },
@@ -52,10 +57,10 @@ export function subscriptionRules(created: () => { id: string; name: string; pro
       const [, scope, asked] = /^(.*)\/providers\/(.*)$/.exec(path) ?? [];
       if (asked === "Microsoft.Authorization/permissions") {
         const held = self.roles.filter((role) => within(scope, role.scope));
-        const permissions = held.map(({ actions, notActions }) => ({
+        const permissions = held.map(({ actions, notActions, dataActions = [] }) => ({
           actions,
           notActions,
-          dataActions: [],
+          dataActions,
           notDataActions: [],
         }));
         return held.length > 0 ? list(permissions, call) : armError(403, "AuthorizationFailed");

@@ -1,8 +1,8 @@
 // Entra ID's access tokens, with the claims of Microsoft's reference, and which of them HDInsight's gateway takes.
 // The gateway follows Microsoft's articles on clusters with Entra ID, and `EntraUserInfo` of its REST specification.
 
-export const DEPLOYER = { objectId: "0d5e7a10-0000-4c2b-9f31-6b1e2a7c4d01", upn: "ada@contoso.com" };
-export const COLLEAGUE = { objectId: "7b3c9e22-0000-4e8a-8d15-0f4a6c2b9e02", upn: "grace@contoso.com" };
+export const DEPLOYER = { objectId: "0d5e7a10-0000-4c2b-9f31-6b1e2a7c4d01", upn: "deployer@contoso.com" };
+export const COLLEAGUE = { objectId: "7b3c9e22-0000-4e8a-8d15-0f4a6c2b9e02", upn: "analyst@contoso.com" };
 
 /** A person's token names the application that asked for it. */
 export const AZURE_CLI = "04b07795-8ddb-461a-bbee-02f9e1bf7b46";

@@ -4,9 +4,12 @@ import { createHmac, randomBytes } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { TOKEN } from "./arm-server";
+import { ROLES } from "./arm-subscription";
+import { DEPLOYER } from "./entra";
 import type { LocalAzure } from "./local-azure";
 import { type Call, localServer, type Reply } from "./local-server";
 import { scratchFolder } from "./processes";
+import { rolesOf } from "./role-administrator";
 import { cached } from "./tool-cache";
 import { zeppelinServer } from "./zeppelin-server";
 
@@ -92,11 +95,11 @@ async function relay(url: string, { method, headers, raw }: Call): Promise<Reply
   };
 }
 
-type Attached = Pick<LocalAzure, "ambari" | "cluster" | "close"> & { env: Record<string, string | undefined> };
+type Attached = Pick<LocalAzure, "arm" | "ambari" | "cluster" | "close"> & { env: Record<string, string | undefined> };
 
 /**
  * Takes a `LocalAzure` or an engine `Project`. Its `intercept` then sees the calls to all three servers, and its `close`
- * stops them. Each new cluster starts without notebooks, and the lake stays.
+ * stops them. Each new cluster starts without notebooks, and the lake stays. The deployer gets a role on every lake.
  */
 export async function attachNotebookServers(azure: Attached) {
   const python = cached(`notebook-${NOTEBOOK}`, (folder) => {
@@ -146,10 +149,16 @@ export async function attachNotebookServers(azure: Attached) {
   // Azurite takes tokens over HTTPS only, so this front checks ours and passes the call on with a signature.
   const signed = (path: string) => `${azuriteUrl}/${ACCOUNT}${path}${path.includes("?") ? "&" : "?"}${accountSas(key)}`;
   const fileSystems = new Set<string>();
+  azure.arm.rules.roles.push({ scope: "", ...ROLES["Storage Blob Data Contributor"] });
   const lake = await localServer(async (call) => {
     if (call.headers.authorization !== `Bearer ${TOKEN}` || !call.headers["x-ms-version"])
       return { status: 401, headers: { "x-ms-error-code": "InvalidAuthenticationInfo" } };
     const fileSystem = call.path.split("/")[1];
+    const isGranted = rolesOf(azure, DEPLOYER.objectId).some((role) =>
+      RegExp(`^Contributor on .*/containers/${fileSystem}$`).test(role),
+    );
+    if (!isGranted && !azure.arm.rules.roles.some(({ dataActions }) => dataActions))
+      return { status: 403, headers: { "x-ms-error-code": "AuthorizationPermissionMismatch" } };
     if (!fileSystems.has(fileSystem)) await fetch(signed(`/${fileSystem}?restype=container`), { method: "PUT" });
     fileSystems.add(fileSystem);
     // Azure may end a page anywhere.

@@ -102,8 +102,8 @@ describe("the gateway's users", () => {
   test("fail each run while Azure keeps one that was removed", async () => {
     await rig.start(BOTH);
     rig.arm.hdinsight.dropsUsers = false;
-    await expect(rig.up(ALONE)).rejects.toThrow("Azure still lists grace@contoso.com");
-    await expect(rig.up(ALONE)).rejects.toThrow("Azure still lists grace@contoso.com");
+    await expect(rig.up(ALONE)).rejects.toThrow("Azure still lists analyst@contoso.com");
+    await expect(rig.up(ALONE)).rejects.toThrow("Azure still lists analyst@contoso.com");
     rig.hidden().users = [DEPLOYER];
     await rig.up(ALONE);
   });
@@ -156,7 +156,7 @@ describe("the check of the deployer", () => {
   });
 
   test.each([
-    ["a person who is not listed", TOKEN, [COLLEAGUE], `{ objectId: ${DEPLOYER.objectId}, upn: ada@contoso.com }`],
+    ["a person who is not listed", TOKEN, [COLLEAGUE], `{ objectId: ${DEPLOYER.objectId}, upn: deployer@contoso.com }`],
     ["a person where the Azure CLI is listed", TOKEN, [{ objectId: AZURE_CLI }], DEPLOYER.objectId],
     [
       "an application listed by its object id",

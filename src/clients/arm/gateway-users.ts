@@ -38,6 +38,10 @@ function claimsIn(token: string): Claims {
   }
 }
 
+/** The id that a role is assigned to. For an application it is not the one in `gatewayUsers`. */
+export const signedInPrincipal = async (host: Host): Promise<string | undefined> =>
+  claimsIn((await host.headers()).authorization!).oid;
+
 /** Whoever the host's token was issued to, as an entry of `gatewayUsers`. */
 export async function signedInUser(host: Host): Promise<GatewayUser> {
   const { oid, upn, appid, azp, idtyp, scp } = claimsIn((await host.headers()).authorization!);

@@ -14,7 +14,7 @@ import type { Lake } from "./storage";
  * The locks are on the file system and the database. Azure then deletes nothing that holds them either. On the account
  * or the server, a lock would also hold the identity's role, the firewall rules and the private endpoints.
  */
-export function createDataAccess(placement: Placement, settings: Settings, lake: Lake, servers: Servers): void {
+export function createDataAccess(placement: Placement, settings: Settings, lake: Lake, servers: Servers): Promise<Step[]> {
   const { name, parent, steps: provider, access, afterChecksOptions } = placement;
   const { lakeAccess, assignRoles, protectData } = settings;
   const fileSystem = fileSystemOf(lake);
@@ -27,14 +27,14 @@ export function createDataAccess(placement: Placement, settings: Settings, lake:
     locks: protectData ? [fileSystem, ...metastore] : [],
     access,
   };
-  void placement.state.then(
+  return placement.state.then(
     async ({ dataAccess: stored }) => {
       // Once there, the step stays: its deletion stands for a destroy, which keeps the locks.
-      if (!stored && !protectData && lakeAccess.length === 0) return;
+      if (!stored && !protectData && lakeAccess.length === 0) return [];
       const dependsOn = pulumi
         .output(afterChecksOptions.dependsOn)
         .apply(async () => (protectData ? servers.ready : []));
-      new Step("DataAccess", `${name}-data-access`, inputs, {
+      const step = new Step("DataAccess", `${name}-data-access`, inputs, {
         parent,
         provider,
         dependsOn,
@@ -43,8 +43,9 @@ export function createDataAccess(placement: Placement, settings: Settings, lake:
       const unlocked = protectData ? [] : (stored?.locked ?? []).map(nameOf);
       if (unlocked.length > 0)
         await pulumi.log.warn(`protectData is off, so the delete locks on ${unlocked.join(", ")} are removed.`, parent);
+      return [step];
     },
     // Every other resource reports it.
-    () => undefined,
+    () => [],
   );
 }

@@ -9,7 +9,7 @@ import { regionName } from "../../settings/clouds";
 import type { Settings } from "../../settings/parse-settings";
 import type { Child, StackState } from "../../state/stack-state";
 import { knownValue, runError } from "../engine/internals";
-import { toInputs } from "../inputs";
+import { oncePassed, toInputs } from "../inputs";
 import { createZone, linkZone, type Network } from "./network";
 import type { Placement } from "./placement";
 
@@ -28,10 +28,6 @@ export interface Endpoints {
 }
 
 export const NO_ENDPOINTS: Endpoints = { endpoints: [], zoneGroups: [] };
-
-/** For `dependsOn`, where Pulumi prints a refusal without a stack trace. */
-export const oncePassed = (check: Promise<void>, resources: pulumi.Resource[] = []): pulumi.Output<pulumi.Resource[]> =>
-  pulumi.output(check.then(() => true)).apply((): pulumi.Resource[] => resources);
 
 /** What the state has of a child, if that is in the stack's group and region, so that this run keeps it. */
 export async function keptChild(placement: Placement, child: Child): Promise<StackState["children"][Child]> {

@@ -8,7 +8,7 @@ import { nameOf } from "../../lifecycle/arm-id";
 import { fileSystemId, isAssignmentOf, type Role, roleDefinitionId, scopeOf } from "../../lifecycle/roles";
 import type { Settings } from "../../settings/parse-settings";
 import { accountNameOf, fileSystemNameOf } from "../../settings/values/storage-address";
-import { knownValue, runtime } from "../engine/internals";
+import { knownValue, runError, runtime } from "../engine/internals";
 import { toInputs } from "../inputs";
 import type { Placement } from "./placement";
 import type { Lake } from "./storage";
@@ -139,4 +139,11 @@ export function checkingRoles(placement: Placement, roles?: Promise<RoleFindings
     return { ...findings, problems: [...(findings.problems ?? []), ...problems] };
   };
   return { ...placement, checks: { ...checks, cluster } };
+}
+
+/** An upload comes before the decision, and may need a role too. So it is what stops a first run with all the commands. */
+export async function requireRoles({ state }: Placement, roles?: Promise<RoleFindings | undefined>): Promise<void> {
+  const [found, { accepted }] = await Promise.all([roles, state]);
+  const { problems = [] } = found ? roleVerdict(found, !accepted) : {};
+  if (problems.length > 0) throw runError(problems.join("\n"));
 }

@@ -9,7 +9,7 @@ import { firewallEntries } from "../../settings/values/address-ranges";
 import { namesFileSystem } from "../../settings/values/storage-address";
 import { knownValue, runtime } from "../engine/internals";
 import { Step } from "../engine/step-resource";
-import { reportedName, toInputs } from "../inputs";
+import { oncePassed, reportedName, toInputs } from "../inputs";
 import type { Network } from "./network";
 import { type Located, type Placement, reachableGroup, subscriptionOf } from "./placement";
 import {
@@ -20,7 +20,6 @@ import {
   keptChild,
   mayClose,
   NO_ENDPOINTS,
-  oncePassed,
   recordsOf,
 } from "./private-endpoints";
 

@@ -75,7 +75,7 @@ export const CLUSTER_SETTINGS = {
       "Who signs in to Ambari, Livy and Jupyter with Entra ID, instead of a password: a list of `{ objectId, upn }`. It " +
       "must include whoever deploys. Switching between this and `gatewayPassword` replaces the cluster. See " +
       "[Entra ID users](signing-in.md#entra-id-users).",
-    example: [{ objectId: "0d5e7a10-0000-4c2b-9f31-6b1e2a7c4d01", upn: "ada@contoso.com" }],
+    example: [{ objectId: "0d5e7a10-0000-4c2b-9f31-6b1e2a7c4d01", upn: "deployer@contoso.com" }],
   },
   sshPublicKey: {
     schema: sshPublicKey,

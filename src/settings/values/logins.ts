@@ -22,7 +22,7 @@ const objectId = scalar<string>("a user's object id, or an application's client 
 
 const gatewayUser = group({
   objectId: passThrough(objectId),
-  upn: passThrough(text(/^([^\s@]+@[^\s@]+)?$/, "a user principal name, such as ada@contoso.com")).optional(),
+  upn: passThrough(text(/^([^\s@]+@[^\s@]+)?$/, "a user principal name, such as name@contoso.com")).optional(),
 });
 
 export const gatewayUsers = list(gatewayUser).transform((users, context) => {

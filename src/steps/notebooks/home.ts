@@ -2,7 +2,7 @@
 import { gatewayHost, type GatewayLogin, retryPolicyOf, type StepContext, usesToken } from "../../clients/connect";
 import type { Host } from "../../clients/http";
 import { jupyterAt, listFolder } from "../../clients/jupyter";
-import { connectLake, type Lake, LakeError } from "../../clients/lake";
+import { connectLake, type Lake, lakeAdvice, LakeError } from "../../clients/lake";
 import { retrying, type RetryPolicy } from "../../clients/retry";
 import { listNotes, zeppelinAt } from "../../clients/zeppelin";
 
@@ -77,7 +77,7 @@ export function explained(error: unknown, home: NotebookHome, failure: string, w
     : "accept gatewayPassword";
   const needed =
     error instanceof LakeError
-      ? `Whoever deploys needs the role Storage Blob Data Contributor on ${home.lakeUrl}, and a network path to it, such as this machine's address in clientAddressRanges.`
+      ? lakeAdvice(home.lakeUrl)
       : `The cluster's gateway must be reachable from this machine (see clientAddressRanges) and ${login}, and Jupyter and Zeppelin must be running.`;
   return new Error([failure, (error as Error).message, needed, wayOut].join(" "));
 }

@@ -251,7 +251,7 @@ describe("with gatewayUsers", () => {
     const found = await verify({ settings, before: () => rig.hidden().users!.push(COLLEAGUE) });
     expect(about(found, "Azure lists")).toMatchObject({
       result: "differs",
-      detail: "gateway user grace@contoso.com is listed.",
+      detail: "gateway user analyst@contoso.com is listed.",
     });
   });
 
