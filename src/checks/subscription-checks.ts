@@ -3,7 +3,15 @@ import { API_VERSION, type Arm, onTheWire, queryArm } from "../clients/arm/arm-c
 import { signedInPrincipal } from "../clients/arm/gateway-users";
 import { listResources } from "../clients/arm/resources";
 import { RejectedError, serverMessage } from "../clients/http";
-import { ASSIGN_ROLES, isWithin, MANAGE_LOCKS, nameOf, networkIdOf, subscriptionIn, WRITE_BLOBS } from "../lifecycle/arm-id";
+import {
+  ASSIGN_ROLES,
+  isWithin,
+  MANAGE_LOCKS,
+  nameOf,
+  networkIdOf,
+  subscriptionIn,
+  WRITE_BLOBS,
+} from "../lifecycle/arm-id";
 import type { RunNeeds } from "../lifecycle/run-needs";
 import { firstFew } from "../problems/wording";
 

@@ -55,7 +55,7 @@ function createCompute(checked: ValidatedSettings, placement: Placement, needed:
     decision,
     dependsOn: leftovers,
   });
-  const ready = Promise.all([identity.ready, databases, dataAccess]).then((all) => all.flat());
+  const ready = Promise.all([databases, dataAccess]).then((all) => [...identity.ready, ...all.flat()]);
   const preflight = createPreflight(checked, placement, foundation, { decision, dependsOn: ready });
   const { creation } = preflight;
   const onError = learnFromFailure(placement, preflight, checked);

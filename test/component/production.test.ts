@@ -124,7 +124,10 @@ test("a burst job's settings are an output only where there is such a queue", as
 
 test("the reference of outputs has exactly those that the component exports", async () => {
   const outputsOf = async (args: object) => (await build(args)).spark.stackOutputs;
-  const all = { ...(await outputsOf({ burstQueue: true })), ...(await outputsOf({ apps: { etl: {} }, network: true, hiveMetastore: true })) };
+  const all = {
+    ...(await outputsOf({ burstQueue: true })),
+    ...(await outputsOf({ apps: { etl: {} }, network: true, hiveMetastore: true })),
+  };
   expect(Object.keys(all).sort()).toEqual(Object.keys(STACK_OUTPUTS).sort());
 });
 

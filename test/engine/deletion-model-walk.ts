@@ -199,7 +199,9 @@ export function withTeamEdits(seed: number, steps: Step[]): Step[] {
       privateData: now.privateLink ? 0.6 : Number(!!now.privateData),
     };
     const keys = step.operation === "up" ? some(shares) : [];
-    const edit: Settings = Object.fromEntries(keys.map((key) => [key, now[key] === undefined ? valueOf[key]() : undefined]));
+    const edit: Settings = Object.fromEntries(
+      keys.map((key) => [key, now[key] === undefined ? valueOf[key]() : undefined]),
+    );
     if ("gatewayUsers" in edit) edit.gatewayPassword = edit.gatewayUsers ? undefined : PASSWORD;
     Object.assign(now, edit);
     return { ...step, edit: { ...step.edit, ...edit } };

@@ -14,7 +14,15 @@ import { addExisting } from "../support/scenarios";
 import { type Fault, runPulumi, skipPauses } from "./deletion-model-faults";
 import { accessRule, errorOf, followError, lossRule, unnamedEffects } from "./deletion-model-rules";
 import { newUser } from "./deletion-model-user";
-import { describeStep, JAR, type Operation, type Settings, type Step, walk, withTeamEdits } from "./deletion-model-walk";
+import {
+  describeStep,
+  JAR,
+  type Operation,
+  type Settings,
+  type Step,
+  walk,
+  withTeamEdits,
+} from "./deletion-model-walk";
 import { type Project, withProject } from "./project";
 import { type RELEASES, withRelease } from "./release";
 

@@ -59,7 +59,10 @@ describe("jars", () => {
 
 test.each([
   [{ network: true }, /^jars: the lake lets in only the cluster's subnet/],
-  [{ network: true, privateLink: true, privateData: true }, /^jars: with privateData.*Run pulumi in the cluster's network/],
+  [
+    { network: true, privateLink: true, privateData: true },
+    /^jars: with privateData.*Run pulumi in the cluster's network/,
+  ],
   [{ network: true, clientAddressRanges: ["203.0.113.0/24"] }, /^$/],
   [{}, /^$/],
 ])("with %j, a warning says where an upload must come from", (settings, expected) => {

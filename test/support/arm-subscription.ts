@@ -47,7 +47,12 @@ export function subscriptionRules(created: () => { id: string; name: string; pro
   const self = {
     unregistered: [] as string[],
     /** The deployer's roles. The empty scope is above every subscription. */
-    roles: [{ scope: "", ...ROLES.Owner }] as { scope: string; actions: string[]; notActions: string[]; dataActions?: string[] }[],
+    roles: [{ scope: "", ...ROLES.Owner }] as {
+      scope: string;
+      actions: string[];
+      notActions: string[];
+      dataActions?: string[];
+    }[],
     locks: [] as { scope: string; name: string; level: "CanNotDelete" | "ReadOnly" }[],
     policies: [] as { name: string; effect: "Deny" | "Audit"; path: string; matches: (resource) => boolean }[],
     sql: { status: "Available", reason: undefined as string | undefined, backups: ["GRS", "LRS", "ZRS"] },

@@ -14,7 +14,12 @@ import type { Lake } from "./storage";
  * The locks are on the file system and the database. Azure then deletes nothing that holds them either. On the account
  * or the server, a lock would also hold the identity's role, the firewall rules and the private endpoints.
  */
-export function createDataAccess(placement: Placement, settings: Settings, lake: Lake, servers: Servers): Promise<Step[]> {
+export function createDataAccess(
+  placement: Placement,
+  settings: Settings,
+  lake: Lake,
+  servers: Servers,
+): Promise<Step[]> {
   const { name, parent, steps: provider, access, afterChecksOptions } = placement;
   const { lakeAccess, assignRoles, protectData } = settings;
   const fileSystem = fileSystemOf(lake);
