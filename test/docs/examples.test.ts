@@ -56,7 +56,7 @@ describe.concurrent("the docs", () => {
   );
 
   test.each(blocksIn("js"))("the script in $page prints what its comments say", async ({ text }) => {
-    const said = [...text.matchAll(/^console\.log.* \/\/ (.*)$/gm)].map(([, comment]) => `${comment}\n`);
+    const said = [...text.matchAll(/^ *console\.log.* \/\/ (.*)$/gm)].map(([, comment]) => `${comment}\n`);
     const script = text.replace('"spark-events"', JSON.stringify(twoAppsAtOnce()));
     const type = `--input-type=${/^import /m.test(text) ? "module" : "commonjs"}`;
     expect((await run(process.execPath, [type, "-e", script])).output).toBe(said.join(""));

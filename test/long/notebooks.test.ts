@@ -261,7 +261,7 @@ describe("a file that a restore is refused", () => {
 test("the lake's token is asked for the storage audience", async () => {
   const scopes: unknown[] = [];
   const { getToken } = await context.credentialFor();
-  const credentialFor = async () => ({ getToken: (scope) => (scopes.push(scope), getToken()) });
+  const credentialFor = async () => ({ getToken: (scope) => (scopes.push(scope), getToken(scope)) });
   await saveNotebooks({ ...context, credentialFor }, home);
   expect(scopes).toEqual(["https://storage.azure.com/.default"]);
 });
