@@ -39,9 +39,8 @@ describe("a stack with libraries", () => {
       repository.lake.intercept = () => ({ status: 403 });
       const closed = { ...(await project.attempt(UP)), defaults: defaults() };
       repository.lake.intercept = intercept;
-      project.events.length = 0;
       await project.up();
-      const [second, events] = [defaults(), [...project.events]];
+      const [second, restarted] = [defaults(), [...project.ambari.restarted]];
 
       const elsewhere = scratchFolder();
       cpSync(project.folder, elsewhere, { recursive: true, verbatimSymlinks: true });
@@ -59,7 +58,7 @@ describe("a stack with libraries", () => {
       const state = project.storedState();
       return {
         ...{ asOwner, creation, closed, requested, first, preview, previewTransfers },
-        ...{ second, events, again, laterTransfers, state, next: defaults() },
+        ...{ second, restarted, again, laterTransfers, state, next: defaults() },
       };
     }),
   );
@@ -94,8 +93,8 @@ describe("a stack with libraries", () => {
     for (const key of ["spark.jars", "spark.archives"]) expect(seen.second[key]).not.toBe(seen.first[key]);
   });
 
-  test("a change restarts no server", () =>
-    expect(seen.events.filter((event) => /restart/i.test(event) && !/CLIENT/.test(event))).toEqual([]));
+  test("a change restarts no server, and only has the clients write their files", () =>
+    expect(new Set(seen.restarted.map((name) => name.split(" ")[0]))).toEqual(new Set(["SPARK3_CLIENT"])));
 
   test("another machine changes nothing", () => expect(seen.again.code, seen.again.output).toBe(0));
 
