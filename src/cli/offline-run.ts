@@ -75,7 +75,8 @@ export const offlineAzure = (subscription = ZERO_ID): pulumi.runtime.Mocks => ({
   }),
 });
 
-export async function runOffline(stack: StackFile): Promise<Registered[]> {
+/** The program finds its local files in `folder`. */
+export async function runOffline(stack: StackFile, folder: string): Promise<Registered[]> {
   const resources: Registered[] = [];
   // The provider's subscription may be known to the Azure CLI alone. It is then taken to be that of what exists.
   const value = (key: string): string => stack.values[`${stack.project}:${key}`] ?? "";
@@ -90,6 +91,8 @@ export async function runOffline(stack: StackFile): Promise<Registered[]> {
 
   // Without an engine the SDK logs to the console. The report has the same lines in their places.
   const { log, warn } = console;
+  const cwd = process.cwd();
+  process.chdir(folder);
   Object.assign(console, { log: () => undefined, warn: () => undefined });
   try {
     await new Promise((resolve, reject) => {
@@ -100,6 +103,7 @@ export async function runOffline(stack: StackFile): Promise<Registered[]> {
     });
   } finally {
     Object.assign(console, { log, warn });
+    process.chdir(cwd);
   }
   return resources;
 }

@@ -8,6 +8,9 @@ import { linesLike, runProgram, type Workplace } from "./programs";
 /** HDInsight 5.1 has Python 3.8 and glibc 2.27. The patch number is assumed: packages exclude only the first ones. */
 const [PYTHON, GLIBC_MINOR, PYSPARK] = ["3.8.10", 27, "3.3.1"];
 
+/** Only the cluster's own versions fit its Spark, whatever `pip freeze` has listed. */
+const OF_SPARK = /^(pyspark|py4j)(?![\w.-])/i;
+
 const MARKERS = {
   implementation_name: "cpython",
   implementation_version: PYTHON,
@@ -33,7 +36,7 @@ const PIP_ARGUMENTS = [
 ];
 
 const SCRIPT = `
-import glob, re, runpy, zipfile
+import glob, hashlib, re, runpy, zipfile
 from pip._vendor.packaging.markers import Marker
 
 # pip has no option for this: it would take the dependencies of this machine's Python and system.
@@ -43,9 +46,14 @@ def for_cluster(self, environment=None, *rest, **named):
 Marker.evaluate = for_cluster
 
 # The cluster has PySpark. An empty wheel tells pip so, for the packages that require it.
-with zipfile.ZipFile("pyspark-${PYSPARK}-py3-none-any.whl", "w") as wheel:
+empty = "pyspark-${PYSPARK}-py3-none-any.whl"
+with zipfile.ZipFile(empty, "w") as wheel:
     wheel.writestr("pyspark-${PYSPARK}.dist-info/METADATA", "Metadata-Version: 2.1\\nName: pyspark\\nVersion: ${PYSPARK}\\n")
     wheel.writestr("pyspark-${PYSPARK}.dist-info/WHEEL", "Wheel-Version: 1.0\\nTag: py3-none-any\\n")
+with open("requirements.txt", "r+", encoding="utf-8") as lines, open(empty, "rb") as wheel:
+    # Once one requirement has a hash, pip wants one for all.
+    checksum = " --hash=sha256:" + hashlib.sha256(wheel.read()).hexdigest() if "--hash" in lines.read() else ""
+    lines.write("\\npyspark==${PYSPARK}" + checksum)
 
 try:
     runpy.run_module("pip", run_name="__main__")
@@ -103,11 +111,12 @@ export async function packedWheels(
 ): Promise<{ archive: Buffer; wheels: Wheel[] }> {
   const python = await pythonWithPip(place);
   const within = (...names: string[]): string => join(place.folder, ...names);
-  const pins = [...pinned, { name: "pyspark", version: PYSPARK }].map(({ name, version }) => `${name}==${version}`);
+  const pins = pinned.map(({ name, version }) => `${name}==${version}`);
   const files = local.map(({ path }) => pathToFileURL(path).href);
   // Without the mark, pip reads a file in this machine's code page.
-  await writeFile(within("requirements.txt"), `\ufeff${[...requirements, ...files].join("\n")}`);
-  await writeFile(within("constraints.txt"), `\ufeff${[...constraints, ...pins].join("\n")}`);
+  const textOf = (lines: string[]): string => `\ufeff${lines.filter((line) => !OF_SPARK.test(line)).join("\n")}`;
+  await writeFile(within("requirements.txt"), textOf([...requirements, ...files]));
+  await writeFile(within("constraints.txt"), textOf([...constraints, ...pins]));
   await writeFile(within("fetch.py"), SCRIPT);
   const { succeeded, output } = await runProgram(place, python, ["fetch.py", ...PIP_ARGUMENTS]);
   if (!succeeded) throw failureOf(output);

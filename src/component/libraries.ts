@@ -6,6 +6,7 @@ import { hasWriter } from "../lifecycle/roles";
 import { labelOf, librarySources } from "../settings/library-sources";
 import type { Settings } from "../settings/parse-settings";
 import type { StoredFile } from "../steps/libraries";
+import { projectFolder } from "./engine/internals";
 import { Step } from "./engine/step-resource";
 import type { Placement } from "./foundation/placement";
 import { late, toInputs, withoutStackTrace } from "./inputs";
@@ -14,7 +15,7 @@ export type LibrarySources = ReturnType<typeof librarySources>;
 
 /** Called before any resource is declared, so that a missing file stops the run with nothing created. */
 export const readLibraries = (settings: Settings): LibrarySources =>
-  withoutStackTrace(() => librarySources(settings, pulumi.runtime.getRootDirectory() || "."));
+  withoutStackTrace(() => librarySources(settings, projectFolder()));
 
 /** Pulumi's mocks run no step. */
 const ON_MOCKS: StoredFile[] = [{ path: "not-uploaded" }];

@@ -11,7 +11,7 @@ import { regionName } from "../settings/clouds";
 import { libraryHints } from "../settings/library-advice";
 import { pinNameOf } from "../sizing/sized-keys";
 import type { Decision } from "./decision";
-import { knownValue } from "./engine/internals";
+import { knownValue, projectFolder } from "./engine/internals";
 
 export function showWarnings({ warnings }: ValidatedSettings, component: pulumi.Resource): void {
   for (const warning of warnings) void pulumi.log.warn(warning, component);
@@ -47,7 +47,7 @@ export async function showChange(
   const text = lifecycle.step === "create" ? creationSummary(wanted.checked, change) : changeSummary(change);
   // A region that the preview does not know yet cannot be told from another.
   const region = regionName(wanted.location);
-  const found = region === regionName(UNKNOWN) ? {} : pricesFor(region, pulumi.runtime.getRootDirectory() || ".");
+  const found = region === regionName(UNKNOWN) ? {} : pricesFor(region, projectFolder());
   const cost = found.prices && stackCost(wanted.checked.settings, found.prices, billedNow(lifecycle));
   const parts = [text, ...(cost ? [costSummary(cost)] : []), ...hintLines(wanted.checked, change)];
   await pulumi.log.info(parts.join("\n"), component);

@@ -122,7 +122,8 @@ function notices({ live, status }: Lifecycle, { checked: { settings }, live: wan
   return actions;
 }
 
-function besideCluster(key: string): Action {
+function besideCluster(key: string, { checked: { settings } }: ClusterSpec): Action {
+  if (key === "protectData" && !settings.protectData) return update("Removes the delete locks of protectData.");
   if (key === "privateEndpointSubnetResourceId") return update(NEW_ENDPOINTS);
   return update(`Applies ${key} to the stack's other Azure resources. The cluster itself is not changed.`);
 }
@@ -139,7 +140,7 @@ export function inPlaceActions(lifecycle: Lifecycle, spec: ClusterSpec): Action[
     "replace, the cluster is kept as it is, and gets the new values when it is next replaced.";
   return [
     ...dueConcerns(live, tuned).flatMap((concern) => concernActions(concern, live, wanted)),
-    ...beside.map(besideCluster),
+    ...beside.map((key) => besideCluster(key, spec)),
     ...notices(lifecycle, spec),
     ...capacity,
     ...retune(settings, keysToPutInForce(live, tuned), capacity[0]?.kind === "shrink"),

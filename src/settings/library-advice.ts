@@ -1,8 +1,9 @@
 // What is worth knowing about the chosen libraries.
-import { childKey } from "../input/deferred";
+import { childKey, peek } from "../input/deferred";
 import type { Plan } from "../sizing/plan";
 import type { Settings } from "./parse-settings";
 import { jarOf } from "./values/libraries";
+import { accountNameOf } from "./values/storage-address";
 
 /** The keys of spark-defaults that carry each setting's files. */
 export const LIBRARY_KEYS = {
@@ -61,10 +62,25 @@ function firewallWarnings(settings: Settings): string[] {
   ];
 }
 
+/** YARN starts no app whose jar it cannot read. A lake that the stack has named is `lake` and 16 digits. */
+function accountWarnings({ jars, existingLake, additionalStorage, storageAccountName }: Settings): string[] {
+  const known = [existingLake ?? [], additionalStorage].flat().map(accountNameOf);
+  if (storageAccountName) known.push(peek(storageAccountName));
+  if (known.includes(undefined)) return [];
+  const accounts = new Set(jars.flatMap((entry) => /^abfss:.*?@(\w+)/.exec(entry)?.[1]!.toLowerCase() ?? []));
+  return [...accounts]
+    .filter((account) => !known.includes(account) && !/^lake[\da-f]{16}$/.test(account))
+    .map(
+      (account) =>
+        `jars: no job starts unless the cluster's identity can read ${account}. Add it to additionalStorage, with access: read.`,
+    );
+}
+
 export const libraryWarnings = (settings: Settings, plan: Plan): string[] => [
   ...deltaWarnings(settings),
   ...kindWarnings(settings, plan),
   ...firewallWarnings(settings),
+  ...(settings.identityResourceId ? [] : accountWarnings(settings)),
 ];
 
 /**

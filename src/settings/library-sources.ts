@@ -42,6 +42,9 @@ export const hashOf = (bytes: Buffer, algorithm = "sha256"): string =>
 /** Jars and wheels are zip archives. */
 export const isZip = (bytes: Buffer): boolean => bytes.toString("latin1", 0, 2) === "PK";
 
+/** A path that was written on Windows works elsewhere too. */
+const pathFrom = (folder: string, path: string): string => resolve(folder, path.replaceAll("\\", "/"));
+
 function localFile(key: string, path: string, name: string): LocalFile {
   let bytes: Buffer;
   try {
@@ -74,10 +77,12 @@ function linesOf(key: string, path: string): string[] {
 
 function pythonSources(entries: string[], root: string, problems: Problem[]): PythonSources {
   const found: PythonSources = { requirements: [], constraints: [], wheels: [] };
+  // One file may be read both as requirements and as constraints.
   const seen = new Set<string>();
   function addFile(key: string, path: string, into: string[]): void {
-    if (seen.has(path)) return;
-    seen.add(path);
+    const reading = `${into === found.constraints} ${path}`;
+    if (seen.has(reading)) return;
+    seen.add(reading);
     for (const line of linesOf(key, path)) collect(problems, () => add(key, line, path, into));
   }
   function add(key: string, line: string, file: string, into: string[]): void {
@@ -85,9 +90,9 @@ function pythonSources(entries: string[], root: string, problems: Problem[]): Py
     const where = `a line of ${quote(file)}`;
     if (included) {
       const isConstraint = (short ?? long ?? constraint) === "c";
-      addFile(key, resolve(dirname(file), included), isConstraint ? found.constraints : into);
+      addFile(key, pathFrom(dirname(file), included), isConstraint ? found.constraints : into);
     } else if (holdsCredential(line)) refuse(key, `${where} ${NO_CREDENTIALS}`);
-    else if (isWheelFile(line)) found.wheels.push(localFile(key, resolve(root, line), fileNameOf(line)));
+    else if (isWheelFile(line)) found.wheels.push(localFile(key, pathFrom(root, line), fileNameOf(line)));
     else if (isRequirement(line) || OPTION.test(line)) into.push(line);
     else refuse(key, `${where}, ${describe(line)}, cannot be fetched as a wheel. Use ${REQUIREMENT_FORMS}.`);
   }
@@ -95,7 +100,7 @@ function pythonSources(entries: string[], root: string, problems: Problem[]): Py
     const key = childKey("pythonPackages", index);
     collect(problems, () =>
       isRequirementsFile(entry)
-        ? addFile(key, resolve(root, entry), found.requirements)
+        ? addFile(key, pathFrom(root, entry), found.requirements)
         : add(key, entry, root, found.requirements),
     );
   }
@@ -111,7 +116,7 @@ export function librarySources(
   const jars = settings.jars.flatMap((entry, index): JarSource | [] => {
     const { kind, name } = jarOf(entry);
     if (kind !== "file") return entry;
-    return collect(problems, () => localFile(childKey("jars", index), resolve(root, entry), name)) ?? [];
+    return collect(problems, () => localFile(childKey("jars", index), pathFrom(root, entry), name)) ?? [];
   });
   const python = pythonSources(settings.pythonPackages, root, problems);
   if (problems.length > 0) throw new SettingsError(problems);

@@ -17,6 +17,14 @@ describe.concurrent("preview", () => {
     expect(stdout.split("\n").filter((line) => line.length > 80)).toEqual([]);
   });
 
+  test("finds local libraries beside a stack file that is in another folder", async () => {
+    const stack = "config:\n  jars: [own.jar]\n  pythonPackages: a.txt\n";
+    const folder = scratchFolder({ "stack.yaml": stack, "own.jar": "PK", "a.txt": "pandas" });
+    const { stdout, stderr } = await cli(["preview", "--config", join(folder, "stack.yaml")]);
+    expect(stderr).toBe("");
+    expect(stdout).toMatch(/spark-jars[^]*spark-python-packages/);
+  });
+
   test("--json holds the cluster request, with secure defaults and secrets masked", async () => {
     const { stdout } = await withFile("config:\n  gatewayPassword: Tr0ub4dor&Horse\n  workerCount: 8\n", "--json");
     const result = JSON.parse(stdout);

@@ -3,7 +3,6 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { armError } from "../support/arm-clusters";
 import type { Call } from "../support/local-server";
-import { scratchFolder } from "../support/processes";
 import type { Operation } from "./deletion-model-walk";
 import type { Project } from "./project";
 
@@ -37,18 +36,6 @@ function setMood({ arm: { hdinsight, failures } }: Project, fault?: Fault) {
   hdinsight.quota = fault === "no quota" ? 0 : 1000;
   hdinsight.failNextOperation = fault === "a failed operation";
   failures.creations = fault === "a failed creation" ? Infinity : 0;
-}
-
-/** Has each pause in Pulumi's Node.js processes pass at once, so that a wait of 30 minutes runs to its end. */
-export function skipPauses({ env }: Project) {
-  const preload = `
-    const timers = require("node:timers/promises");
-    const [{ setTimeout }, { now }] = [timers, Date];
-    let skipped = 0;
-    Date.now = () => now() + skipped;
-    timers.setTimeout = (ms, ...rest) => ((skipped += ms), setTimeout(1, ...rest));`;
-  const path = join(scratchFolder({ "skip-pauses.js": preload }), "skip-pauses.js");
-  env.NODE_OPTIONS = `${env.NODE_OPTIONS ?? ""} --require ${JSON.stringify(path)}`;
 }
 
 function resourcesInState({ env }: Project): { urn: string; id?: string }[] {

@@ -21,6 +21,7 @@ const SAYS = {
   recordsGo: /spark-dns-records (delete|replace)/,
   accessChanges: /spark-data-access (update|delete)/,
   locksGo: /delete locks on .* are removed/,
+  lakeClosesLater: /the lake stays open in this run/,
   workersGo: /the cluster shrinks/,
   restarts: /Restarts [^:\n]*|Servers that have to read them restart/g,
 };
@@ -157,7 +158,7 @@ export function accessRule(project: Project, servers: NotebookServers, user: Use
     return [
       ...unlocked.map((id) => `${shortId(id)} lost its lock`),
       ...(run.wroteRoles && !mayWriteRoles ? ["a role was assigned or deleted, with assignRoles: false"] : []),
-      ...(isUp && run.succeeded ? await afterUp(settings) : []),
+      ...(isUp && run.succeeded ? await afterUp(SAYS.lakeClosesLater.test(run.preview) ? { ...settings, privateData: false } : settings) : []),
     ];
   };
 }

@@ -11,7 +11,8 @@ import { afterAll, expect, test } from "vitest";
 import { jarBytes } from "../support/libraries";
 import { attachNotebookServers } from "../support/notebook-servers";
 import { addExisting } from "../support/scenarios";
-import { type Fault, runPulumi, skipPauses } from "./deletion-model-faults";
+import { type Fault, runPulumi } from "./deletion-model-faults";
+import { skipPauses } from "./interruptions";
 import { accessRule, errorOf, followError, lossRule, unnamedEffects } from "./deletion-model-rules";
 import { newUser } from "./deletion-model-user";
 import {

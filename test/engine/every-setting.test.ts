@@ -14,6 +14,7 @@ import { SUBSCRIPTION } from "../support/arm-server";
 import { ROOT } from "../support/processes";
 import { withDeployed } from "./deployed";
 import { expectCleanUp, harmlessUp } from "./harmless-up";
+import { skipPauses } from "./interruptions";
 import type { Project } from "./project";
 
 /** Azure offers one value of each. */
@@ -81,6 +82,7 @@ describe.concurrent("changed and changed back", () => {
     withDeployed({ stack, existing: true }, async (project) => {
       project.arm.put(`${SUBSCRIPTION}/resourceGroups/${EMPTY_GROUP}`, { location: "eastus2" });
       followGatewayUser(project);
+      skipPauses(project);
       const path = join(project.folder, `Pulumi.${stack}.yaml`);
       const original = readFileSync(path);
       for (const keys of steps) {

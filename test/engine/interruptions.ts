@@ -1,3 +1,5 @@
+import { join } from "node:path";
+import { scratchFolder } from "../support/processes";
 import { expect } from "vitest";
 import type { Project } from "./project";
 
@@ -26,3 +28,16 @@ export async function expectSettled(project: Project) {
   expect(await project.plannedSteps()).toEqual({});
   expect(project.arm.calls).toEqual([]);
 }
+
+/** Has each pause in Pulumi's Node.js processes pass at once, so that a wait of 30 minutes runs to its end. */
+export function skipPauses({ env }: Project) {
+  const preload = `
+    const timers = require("node:timers/promises");
+    const [{ setTimeout }, { now }] = [timers, Date];
+    let skipped = 0;
+    Date.now = () => now() + skipped;
+    timers.setTimeout = (ms, ...rest) => ((skipped += ms), setTimeout(1, ...rest));`;
+  const path = join(scratchFolder({ "skip-pauses.js": preload }), "skip-pauses.js");
+  env.NODE_OPTIONS = `${env.NODE_OPTIONS ?? ""} --require ${JSON.stringify(path)}`;
+}
+

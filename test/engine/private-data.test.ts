@@ -1,7 +1,7 @@
 // Turns privateData on and off for a private cluster that runs in a subnet of the user's.
 import { describe, expect, test } from "vitest";
 import { addHubAndSpoke, HUB_DNS, NO_PUBLIC_ENDPOINTS, SPOKE, watchReach } from "../support/landing-zone";
-import { recorded } from "./deployed";
+import { recorded, withDeployed } from "./deployed";
 import { UP } from "./interruptions";
 import { type Project, withProject } from "./project";
 
@@ -65,4 +65,23 @@ describe("privateData on a running cluster", () => {
   test("never cuts the cluster off", () => expect(seen.cuts).toEqual([]));
 
   test("keeps the cluster", () => expect(seen.clusters).toBe(1));
+});
+
+describe("a public stack that turns private with privateData", () => {
+  const seen = recorded(() =>
+    withDeployed({}, async (project) => {
+      project.set({ network: true, privateLink: true, privateData: true });
+      const first = { ...(await project.attempt(UP)), data: dataOf(project) };
+      await project.up();
+      return { first, second: dataOf(project) };
+    }),
+  );
+
+  test("does not close its lake under the old cluster, and says so", () => {
+    expect(seen.first.code, seen.first.output).toBe(0);
+    expect(seen.first.output).toContain("The next pulumi up closes it");
+    expect(seen.first.data.access).toEqual([undefined]);
+  });
+
+  test("closes it in the next run", () => expect(seen.second.access).toEqual(["Disabled"]));
 });

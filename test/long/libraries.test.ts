@@ -189,6 +189,15 @@ describe("pythonPackages", () => {
     expect(versionsIn(outs!)).toEqual(["backport 1.0", "ours 0.1"]);
   });
 
+  test("a lock file with hashes and another PySpark gets the cluster's own", async () => {
+    const locked = (file: string) =>
+      `${file.split("-").slice(0, 2).join("==")} --hash=sha256:${sha256(readFileSync(join(index, `${file}.whl`)))}`;
+    const wheels = [`app-1.0-${ANY}`, `backport-1.0-${ANY}`, "fast-1.0-cp38-cp38-manylinux2014_x86_64"];
+    const lines = [...wheels.map(locked), `pyspark==3.3.2 --hash=sha256:${"0".repeat(64)}`];
+    const { outs } = await step().create(inputs(["a.txt"], scratchFolder({ "a.txt": lines.join("\n") })));
+    expect(versionsIn(outs!)).toEqual(["app 1.0", "backport 1.0", "fast 1.0"]);
+  });
+
   test("a package without a wheel for the cluster is named, with what to do", () =>
     expect(step().create(inputs(["fast>=3"]))).rejects.toThrow(/no wheel for.*pip wheel.*found for fast>=3$/));
 

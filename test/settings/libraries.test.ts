@@ -13,6 +13,7 @@ import { readStackFile } from "../../src/stack/stack-file";
 import { ADOPTED_ID } from "../support/adopted-clusters";
 import { planOf, problemsOf } from "../support/plans";
 import { scratchFolder } from "../support/processes";
+import { LAKE } from "../support/scenarios";
 import { stackFileWith } from "../support/stack-files";
 
 const DELTA = ["io.delta:delta-core_2.12:2.3.0", "io.delta:delta-storage:2.3.0"];
@@ -29,6 +30,7 @@ describe("jars", () => {
   test.each([
     ["io.delta:delta-core_2.13:2.3.0", "is built for Scala 2.13"],
     ["lib/udfs_2.11-1.0.jar", "is built for Scala 2.11"],
+    ["graphframes:graphframes:0.8.3-spark3.3-s_2.13", "is built for Scala 2.13"],
     ["org.typelevel:cats-core_3:2.9.0", "is built for Scala 3"],
     ["org.scala-lang:scala-library:2.13.8", "is built for Scala 2.13"],
     ["a:b:1.0-SNAPSHOT", "is not one fixed release"],
@@ -44,6 +46,14 @@ describe("jars", () => {
 
   test("refuses two of one name, as YARN would ship one", () =>
     expect(problemsOf({ jars: ["a/udfs.jar", "b/udfs.jar"] })).toEqual([expect.stringMatching(/^jars\[1\].*second/)]));
+
+  test.each([
+    [{}, /^jars: no job starts unless .* can read sharedlake/],
+    [{ additionalStorage: [LAKE] }, /^$/],
+  ])("in another lake get a warning unless the cluster has a role there: %j", (settings, expected) => {
+    const { warnings } = checkSettings({ jars: ["abfss://libs@sharedlake.dfs.core.windows.net/a.jar"], ...settings });
+    expect(warnings.filter((text) => text.startsWith("jars")).join()).toMatch(expected);
+  });
 
   test("are refused for a cluster that others own", () =>
     expect(problemsOf({ existingCluster: ADOPTED_ID, jars: DELTA })).toEqual([expect.stringMatching(/^jars: only/)]));
@@ -113,9 +123,27 @@ describe("pythonPackages", () => {
     );
   });
 
-  test.each(["--no-binary :all:", "-e .", "./src", "a @ git+https://example.com/a", "a\n--pre", "a==1\n--pre"])(
-    "refuses %j",
-    (entry) => expect(problemsOf({ pythonPackages: [entry] })).toEqual([expect.stringContaining("is not allowed")]),
+  test.each([
+    "ruamel.yaml",
+    "pandas[performance] >= 1.5, != 1.5.1, <2",
+    "six (>=1.0)",
+    'numpy==1.23.*; python_version < "3.9"',
+    "a @ https://example.com/a-1-py3-none-any.whl?sig=${SIGNATURE}",
+    "a @ https://${TOKEN}@example.com/a-1-py3-none-any.whl",
+    "Requirements.TXT",
+  ])("takes %s", (entry) => expect(problemsOf({ pythonPackages: [entry] })).toEqual([]));
+
+  test.each([
+    ...["--no-binary :all:", "-e .", "./src", "a @ git+https://example.com/a", "a\n--pre", "a==1\n--pre"],
+    ...["pandas=1.5.3", "a==1 b==2", "a==1, b==2", "pyproject.toml", "environment.yml", "a-1.0.tar.gz"],
+  ])("refuses %j", (entry) =>
+    expect(problemsOf({ pythonPackages: [entry] })).toEqual([expect.stringContaining("is not allowed")]),
+  );
+
+  test.each(["a @ https://example.com/a-1-py3-none-any.whl?sig=hunter2", "git+https://hunter2@example.com/a"])(
+    "refuses the credential in %s, and does not repeat it",
+    (entry) =>
+      expect(problemsOf({ pythonPackages: [entry] })).toEqual([expect.stringMatching(/^(?!.*hunter2).*a credential/)]),
   );
 });
 
@@ -138,6 +166,14 @@ describe("local files", () => {
       constraints: ["six<2"],
       wheels: [],
     }));
+
+  test("a file that constrains another still gives its own requirements", () => {
+    const files = { "dev.txt": "-c base.txt\npytest", "base.txt": "six==1" };
+    expect(sourcesOf(files, { pythonPackages: ["dev.txt", "base.txt"] }).python.requirements).toEqual(["pytest", "six==1"]);
+  });
+
+  test("a path may be written as on Windows", () =>
+    expect(sourcesOf({ "a.txt": "six" }, { pythonPackages: ".\\a.txt" }).python.requirements).toEqual(["six"]));
 
   test("an option that would build a package here is refused", () =>
     expect(() => sourcesOf({ "a.txt": "--no-binary :all:" })).toThrow(/a\.txt", "--no-binary :all:", cannot/));
@@ -192,6 +228,9 @@ describe("a comparison of two stack files", () => {
     expect(summary({ pythonPackages: ["six", "a>=1, <2"] }, { pythonPackages: ["six", "b"] })).toContain(
       "pythonPackages: adds b; removes a>=1,<2\n",
     ));
+
+  test("says that the locks go with protectData", () =>
+    expect(summary({ protectData: true }, {})).toContain("Removes the delete locks"));
 
   test("restarts no server", () => expect(summary({}, { jars: DELTA })).toMatch(/Writes spark-defaults.*No server/));
 

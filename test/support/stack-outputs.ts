@@ -3,7 +3,7 @@ export const STACK_OUTPUTS: Record<string, [type: string, meaning: string]> = {
   clusterName: ["text", "The cluster's name in Azure."],
   ambariUrl: [
     "text",
-    "The address of Ambari, the cluster's web console. Sign in with `gatewayUsername` and `gatewayPassword`.",
+    "The address of Ambari, the cluster's web console. Sign in with `gatewayUsername` and `gatewayPassword`, or as one of `gatewayUsers`.",
   ],
   livyUrl: ["text", "The address of Livy, the REST API that takes Spark jobs. It has the same login."],
   jupyterUrl: ["text", "The address of the cluster's Jupyter notebooks. It has the same login."],

@@ -1,3 +1,6 @@
+import { dirname, resolve } from "node:path";
+import { librarySources } from "../../settings/library-sources";
+import { findProject } from "../../stack/project-file";
 import { stackCost } from "../../lifecycle/stack-cost";
 import { missingSetting, type Problem } from "../../problems/settings-error";
 import { costSentences } from "../../report/cost-text";
@@ -39,10 +42,12 @@ export const command: Command = {
     const stack = chosenStack(call) ?? readStackFile(stackFilePath("dev"));
     const checked = checkSettings(argumentsOf(stack));
     cloudNamed(stack.values["azure-native:environment"]);
+    const folder = dirname(findProject(dirname(resolve(stack.path)))?.path ?? stack.path);
+    librarySources(checked.settings, folder);
     // Pulumi takes most of a second to load, which bad settings and --help need not wait for.
     // eslint-disable-next-line @typescript-eslint/no-require-imports
     const { runOffline } = require("../offline-run") as typeof OfflineRun;
-    const resources = await runOffline(withStandIns(stack, checked.missing));
+    const resources = await runOffline(withStandIns(stack, checked.missing), folder);
 
     const { plan, settings } = checked;
     const warnings = [

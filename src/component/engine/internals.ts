@@ -112,3 +112,6 @@ export function onEachRegistration(listener: (type: string, name: string, inputs
     return register(request, done);
   };
 }
+
+/** The folder of Pulumi.yaml. On mocks the SDK has only a placeholder for it. */
+export const projectFolder = (): string => (runtime().getEngine() ? pulumi.runtime.getRootDirectory() : "") || ".";

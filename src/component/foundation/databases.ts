@@ -27,6 +27,7 @@ import {
   mayClose,
   NO_ENDPOINTS,
   recordsOf,
+  runsOutbound,
 } from "./private-endpoints";
 
 type Service = "hive" | "ambari";
@@ -66,14 +67,11 @@ interface ServerOptions {
   records: pulumi.Output<string[]>;
 }
 
-/** What an open server waits for before it closes. Only an outbound cluster can move to a private endpoint. */
-function closingOrder(
-  { cluster, children, journal }: StackState,
-  { privateData }: Settings,
-): "endpoint" | "nextCluster" | undefined {
+/** What an open server waits for before it closes. */
+function closingOrder(state: StackState, { privateData }: Settings): "endpoint" | "nextCluster" | undefined {
+  const { cluster, journal } = state;
   if (!cluster) return undefined;
-  const connection = children.cluster?.properties?.networkProperties?.resourceProviderConnection;
-  if (privateData && connection === "Outbound") return "endpoint";
+  if (privateData && runsOutbound(state)) return "endpoint";
   return (journal?.createdDate ?? cluster.createdDate) === cluster.createdDate ? "nextCluster" : undefined;
 }
 

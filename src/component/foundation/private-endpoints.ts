@@ -42,6 +42,10 @@ export async function keptChild(placement: Placement, child: Child): Promise<Sta
     : undefined;
 }
 
+/** Only such a cluster can move to a private endpoint. */
+export const runsOutbound = ({ children }: StackState): boolean =>
+  children.cluster?.properties?.networkProperties?.resourceProviderConnection === "Outbound";
+
 /** Pulumi ends an endpoint's name with eight random digits. */
 export const hasEndpoint = ({ name }: Placement, { ids }: StackState, label: string): boolean =>
   ids.some((id) => id.slice(0, -8).endsWith(`/privateendpoints/${name}-${label}-endpoint`.toLowerCase()));

@@ -126,6 +126,17 @@ export async function findRoles(
 const MAY_STOP =
   "assignRoles is false. If the cluster's identity lacks a role, pulumi up stops before the cluster, and prints the commands that assign it.";
 
+const warnedOf = new WeakSet<RoleFindings>();
+
+/** Gives what stops the run, and prints the rest once. */
+async function roleProblems({ parent }: Placement, found: RoleFindings, createsCluster: boolean): Promise<string[]> {
+  const { problems, warnings } = roleVerdict(found, createsCluster);
+  if (warnedOf.has(found)) return problems;
+  warnedOf.add(found);
+  for (const warning of warnings) await pulumi.log.warn(warning, parent);
+  return problems;
+}
+
 /** The roles can be asked for only once the identity and the lake exist, so they join the checks on the cluster. */
 export function checkingRoles(placement: Placement, roles?: Promise<RoleFindings | undefined>): Placement {
   if (!roles) return placement;
@@ -133,17 +144,16 @@ export function checkingRoles(placement: Placement, roles?: Promise<RoleFindings
   const cluster: typeof checks.cluster = async (lifecycle) => {
     const [findings, found] = await Promise.all([checks.cluster(lifecycle), roles]);
     const creates = lifecycle.step === "create" || lifecycle.step === "replace";
-    const unknown = { problems: [], warnings: creates ? [MAY_STOP] : [] };
-    const { problems, warnings } = found ? roleVerdict(found, creates) : unknown;
-    for (const warning of warnings) await pulumi.log.warn(warning, parent);
+    if (!found && creates) await pulumi.log.warn(MAY_STOP, parent);
+    const problems = found ? await roleProblems(placement, found, creates) : [];
     return { ...findings, problems: [...(findings.problems ?? []), ...problems] };
   };
   return { ...placement, checks: { ...checks, cluster } };
 }
 
-/** An upload comes before the decision, and may need a role too. So it is what stops a first run with all the commands. */
-export async function requireRoles({ state }: Placement, roles?: Promise<RoleFindings | undefined>): Promise<void> {
-  const [found, { accepted }] = await Promise.all([roles, state]);
-  const { problems = [] } = found ? roleVerdict(found, !accepted) : {};
+/** An upload comes before those checks, and may fail for want of a role. So the commands are printed before it. */
+export async function requireRoles(placement: Placement, roles?: Promise<RoleFindings | undefined>): Promise<void> {
+  const [found, { accepted }] = await Promise.all([roles, placement.state]);
+  const problems = found ? await roleProblems(placement, found, !accepted) : [];
   if (problems.length > 0) throw runError(problems.join("\n"));
 }

@@ -21,6 +21,7 @@ import {
   mayClose,
   NO_ENDPOINTS,
   recordsOf,
+  runsOutbound,
 } from "./private-endpoints";
 
 type FileSystem = AnyFileSystem<pulumi.Output<string>>;
@@ -67,10 +68,13 @@ const CLOSED_FIREWALL: inputs.NetworkRuleSetArgs = {
   ipRules: [],
 };
 
+const CLOSES_LATER =
+  "privateData: the lake stays open in this run, since the old cluster is not private. The next pulumi up closes it.";
+
 /** The account that the state has and this run keeps, and whether the run closes it or opens it. */
 interface KeptAccount {
   id: string;
-  change?: "close" | "open";
+  change?: "close" | "close later" | "open";
   publicNetworkAccess?: string;
 }
 
@@ -80,9 +84,10 @@ async function keptAccount(placement: Placement, settings: Settings): Promise<Ke
   const name = toInputs(settings.storageAccountName);
   if (name && (await knownValue(pulumi.output(name)).catch(() => undefined)) !== nameOf(id)) return undefined;
   const isClosed = publicNetworkAccess === "Disabled";
-  if (settings.privateData) return { id, change: isClosed ? undefined : "close" };
-  // One that somebody else has closed stays closed. A first run may have stopped before the endpoints.
   const state = await placement.state;
+  const closing = state.cluster && !runsOutbound(state) ? "close later" : "close";
+  if (settings.privateData) return { id, change: isClosed ? undefined : closing };
+  // One that somebody else has closed stays closed. A first run may have stopped before the endpoints.
   const isAsCreated = networkRuleSet?.defaultAction === "Deny" && !networkRuleSet.virtualNetworkRules?.length;
   const isOurDoing = hasEndpoint(placement, state, "blob") || (!state.accepted && isAsCreated);
   return { id, publicNetworkAccess, change: isClosed && isOurDoing ? "open" : undefined };
@@ -115,6 +120,7 @@ function createAccount(
   const access = kept.then(async (found) => {
     // Azure keeps a value that an update leaves out.
     if (!settings.privateData) return found?.change === "open" ? "Enabled" : undefined;
+    if (found?.change === "close later") return void (await pulumi.log.warn(CLOSES_LATER, placement.parent));
     return found?.change !== "close" || (await mayClose(placement, settings, found.id, records))
       ? "Disabled"
       : undefined;

@@ -1,7 +1,9 @@
 // What an entry of `jars` or `pythonPackages` may be.
+import * as z from "zod";
+import { looksSecret } from "../../input/looks-secret";
 import { quote } from "../../problems/wording";
 import type { Reading } from "../../sizing/memory";
-import { addProblem, list, passThrough, scalar, type Schema, text } from "./schemas";
+import { addProblem, list, parseWith, passThrough, scalar, type Schema, text } from "./schemas";
 
 export interface Jar {
   kind: "file" | "lake" | "maven";
@@ -36,7 +38,7 @@ function readJar(entry: string): Reading<string> | undefined {
   if (version === "jar") return { fault: "has a packaging in the version's place. Use group:artifact:version." };
   if (/^(LATEST|RELEASE)$|SNAPSHOT$|\+$/.test(version))
     return { fault: "is not one fixed release. Name a released version, or a local file." };
-  const scala = /_(2\.1\d|3(?=-\d+\.))-|^scala-library-(2\.\d+)\./.exec(name)?.slice(1).join("") ?? SCALA;
+  const scala = /_(2\.1[0-3](?=-|\.jar$)|3(?=-\d+\.))|^scala-library-(2\.\d+)\./.exec(name)?.slice(1).join("") ?? SCALA;
   if (scala === SCALA) return { value: entry };
   return {
     fault: `is built for Scala ${scala}, and the cluster's Spark has Scala ${SCALA}. Use its build for ${SCALA}.`,
@@ -62,26 +64,41 @@ export const mavenRepository = passThrough(
   (address) => address.includes("@"),
 );
 
-export const isRequirementsFile = (entry: string): boolean => /^(?!-|.*:\/\/).*\.(txt|in)$/.test(entry);
+export const isRequirementsFile = (entry: string): boolean => /^(?!-|.*:\/\/).*\.(txt|in)$/i.test(entry);
 export const isWheelFile = (entry: string): boolean => /^(?!-|.*:\/\/).*\.whl$/.test(entry);
 
-const NAME = String.raw`[A-Za-z\d][\w.-]*\s*(\[[\w\s,.-]*\])?\s*`;
+/** These files have names that a package could have. */
+const OTHER_FILE = /\.(toml|yml|cfg|lock|zip|gz)$|^(environment|conda)\.yaml$/i;
+const NAME = String.raw`[A-Za-z\d][\w.-]* *(\[[\w ,.-]*\])? *`;
+const VERSION = String.raw`(===|[=!~<>]=|[<>]) *[\w.*+!$\{\}-]+`;
+const VERSIONS = String.raw`\(? *${VERSION}( *, *${VERSION})* *\)?`;
 /** A folder, a repository or a source archive would be built here, for this machine. */
-const REQUIREMENT = new RegExp(String.raw`^${NAME}((@\s*https?://\S+\.whl\b|[(<>=!~;]|\s--hash)\P{Cc}*)?$`, "u");
+const WHEEL_URL = String.raw`@ *https?://\S+\.whl\b\S*`;
+const REQUIREMENT = new RegExp(String.raw`^${NAME}(${WHEEL_URL}|${VERSIONS})?( *;\P{Cc}+|( +--hash[= ]\S+)*)$`, "u");
 
-export const REQUIREMENT_FORMS = "a requirement such as pandas==1.5.3, or a local .whl file";
+export const REQUIREMENT_FORMS = "one requirement such as pandas==1.5.3, or a local .whl file";
 
 /** pip fills in `${NAME}` from the environment, so that is no credential. */
-export const holdsCredential = (line: string): boolean => /:\/\/[^\s/@]*@/.test(line) && !/[/:]\$\{\w+\}@/.test(line);
+export function holdsCredential(line: string): boolean {
+  const address = /:\/\/\S*/.exec(line)?.[0].replace(/(?<=\/\/)([^/@]*:)?\$\{\w+\}@/, "") ?? "";
+  return /^:\/\/[^/@]*@/.test(address) || looksSecret("", address);
+}
 
-export const isRequirement = (line: string): boolean => REQUIREMENT.test(line);
+export const isRequirement = (line: string): boolean => REQUIREMENT.test(line) && !OTHER_FILE.test(line);
 
 export const NO_CREDENTIALS =
   "holds a credential, which would be stored in the state. Put it in pip's own configuration, or write it as ${VARIABLE}.";
 
+const pythonEntry = scalar<string>(`${REQUIREMENT_FORMS}, or a requirements file that ends in .txt`, (entry) =>
+  isRequirement(entry) || isRequirementsFile(entry) || isWheelFile(entry) ? { value: entry } : undefined,
+);
+
 export const pythonPackages: Schema<string[]> = list(
-  scalar<string>(`${REQUIREMENT_FORMS}, or a requirements file that ends in .txt`, (entry) => {
-    if (holdsCredential(entry)) return { fault: NO_CREDENTIALS };
-    return isRequirement(entry) || isRequirementsFile(entry) || isWheelFile(entry) ? { value: entry } : undefined;
-  }),
+  z
+    .unknown()
+    .transform((raw, context) =>
+      typeof raw === "string" && holdsCredential(raw)
+        ? addProblem(context, NO_CREDENTIALS)
+        : parseWith(pythonEntry, raw, context),
+    ),
 );
