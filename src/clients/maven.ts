@@ -5,7 +5,7 @@ import { buffer } from "node:stream/consumers";
 import { hashOf } from "../settings/library-sources";
 import { fileNameOf, mavenPath } from "../settings/values/libraries";
 import { TRANSFER_TIMEOUT_MS } from "./http";
-import { linesLike,runProgram, type Workplace } from "./programs";
+import { linesLike, runProgram, type Workplace } from "./programs";
 import { retrying, type RetryPolicy, TransientError } from "./retry";
 
 /** Gives nothing for a file that the repository lacks. */

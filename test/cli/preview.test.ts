@@ -22,7 +22,8 @@ describe.concurrent("preview", () => {
     const folder = scratchFolder({ "stack.yaml": stack, "own.jar": "PK", "a.txt": "pandas" });
     const { stdout, stderr } = await cli(["preview", "--config", join(folder, "stack.yaml")]);
     expect(stderr).toBe("");
-    expect(stdout).toMatch(/spark-jars[^]*spark-python-packages/);
+    expect(stdout).toMatch(/spark.archives = a.txt\n/);
+    expect(stdout).toMatch(/spark.jars = own.jar\n/);
   });
 
   test("--json holds the cluster request, with secure defaults and secrets masked", async () => {

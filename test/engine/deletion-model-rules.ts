@@ -158,7 +158,9 @@ export function accessRule(project: Project, servers: NotebookServers, user: Use
     return [
       ...unlocked.map((id) => `${shortId(id)} lost its lock`),
       ...(run.wroteRoles && !mayWriteRoles ? ["a role was assigned or deleted, with assignRoles: false"] : []),
-      ...(isUp && run.succeeded ? await afterUp(SAYS.lakeClosesLater.test(run.preview) ? { ...settings, privateData: false } : settings) : []),
+      ...(isUp && run.succeeded
+        ? await afterUp(SAYS.lakeClosesLater.test(run.preview) ? { ...settings, privateData: false } : settings)
+        : []),
     ];
   };
 }

@@ -12,7 +12,6 @@ import { jarBytes } from "../support/libraries";
 import { attachNotebookServers } from "../support/notebook-servers";
 import { addExisting } from "../support/scenarios";
 import { type Fault, runPulumi } from "./deletion-model-faults";
-import { skipPauses } from "./interruptions";
 import { accessRule, errorOf, followError, lossRule, unnamedEffects } from "./deletion-model-rules";
 import { newUser } from "./deletion-model-user";
 import {
@@ -24,6 +23,7 @@ import {
   walk,
   withTeamEdits,
 } from "./deletion-model-walk";
+import { skipPauses } from "./interruptions";
 import { type Project, withProject } from "./project";
 import { type RELEASES, withRelease } from "./release";
 

@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { scratchFolder } from "../support/processes";
 import { expect } from "vitest";
+import { scratchFolder } from "../support/processes";
 import type { Project } from "./project";
 
 export const UP = ["up", "--yes", "--skip-preview"];
@@ -40,4 +40,3 @@ export function skipPauses({ env }: Project) {
   const path = join(scratchFolder({ "skip-pauses.js": preload }), "skip-pauses.js");
   env.NODE_OPTIONS = `${env.NODE_OPTIONS ?? ""} --require ${JSON.stringify(path)}`;
 }
-

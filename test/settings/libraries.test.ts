@@ -169,7 +169,10 @@ describe("local files", () => {
 
   test("a file that constrains another still gives its own requirements", () => {
     const files = { "dev.txt": "-c base.txt\npytest", "base.txt": "six==1" };
-    expect(sourcesOf(files, { pythonPackages: ["dev.txt", "base.txt"] }).python.requirements).toEqual(["pytest", "six==1"]);
+    expect(sourcesOf(files, { pythonPackages: ["dev.txt", "base.txt"] }).python.requirements).toEqual([
+      "pytest",
+      "six==1",
+    ]);
   });
 
   test("a path may be written as on Windows", () =>

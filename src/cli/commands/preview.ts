@@ -1,6 +1,5 @@
 import { dirname, resolve } from "node:path";
-import { librarySources } from "../../settings/library-sources";
-import { findProject } from "../../stack/project-file";
+import { assumedLibraries, withLibraries } from "../../lifecycle/libraries";
 import { stackCost } from "../../lifecycle/stack-cost";
 import { missingSetting, type Problem } from "../../problems/settings-error";
 import { costSentences } from "../../report/cost-text";
@@ -9,7 +8,9 @@ import { previewBlocks } from "../../report/preview-text";
 import { checkSettings } from "../../settings/check-settings";
 import { cloudNamed } from "../../settings/clouds";
 import { AS_NOTED } from "../../settings/existing-cluster";
+import { librarySources } from "../../settings/library-sources";
 import { closedSeriesWarnings } from "../../settings/nodes";
+import { findProject } from "../../stack/project-file";
 import { argumentsOf, ENCRYPTED } from "../../stack/stack-config";
 import { aimConfigSet, pricesOf, readStackFile, type StackFile, stackFilePath } from "../../stack/stack-file";
 import type { Command } from "../command-line";
@@ -71,7 +72,11 @@ export const command: Command = {
     }));
     const blocks: Block[] = [
       [`Stack ${stack.stack}`, ["  An offline preview: nothing is sent to Azure."]],
-      ...previewBlocks({ ...checked, warnings, missing }, resources, stack.stack),
+      ...previewBlocks(
+        { ...withLibraries(checked, assumedLibraries(checked)), warnings, missing },
+        resources,
+        stack.stack,
+      ),
       ["Cost", bullets(costSentences(cost))],
     ];
     const data = { plan, sparkDefaults: plan.sparkDefaults, warnings, resources, cost };
