@@ -1,7 +1,6 @@
 // The keys that make jobs faster. `npm run bench -- workloads --without KEY` measures each.
 import { plural } from "../problems/wording";
 import type { Goal } from "./demand";
-import { roundUp } from "./memory";
 import type { Override } from "./pins";
 import type { Row } from "./workloads";
 
@@ -11,7 +10,7 @@ const ownValue = (overrides: readonly Override[], key: string): string | undefin
     ?.value.trim()
     .toLowerCase();
 
-/** Spark's default count, and also the most for which a task writes each partition to a file of its own. */
+/** Spark's default count. Above it a task sorts its output, which can spill in a small heap, so it is not rounded up. */
 const SPARK_PARTITIONS = 200;
 
 /**
@@ -20,8 +19,8 @@ const SPARK_PARTITIONS = 200;
  */
 export function partitionsFor(slots: number): [value: number, reason: string] {
   return [
-    roundUp(Math.max(SPARK_PARTITIONS + 1, 2 * slots), slots),
-    `At least two for each of an app's ${plural(slots, "task slot")}, as Spark's tuning guide advises, in whole rounds. Above 200, a task writes one shuffle file and not 200 (measured faster).`,
+    Math.max(SPARK_PARTITIONS, 2 * slots),
+    `At least two for each of an app's ${plural(slots, "task slot")}, as Spark's tuning guide advises, and never fewer than Spark's default.`,
   ];
 }
 

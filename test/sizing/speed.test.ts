@@ -7,11 +7,11 @@ const CODEC = "spark.sql.parquet.compression.codec";
 const valuesOf = (settings = {}) => planOf(settings).sparkDefaults;
 
 test.each([
-  [1, "204"],
-  [4, "208"],
+  [1, "200"],
+  [4, "200"],
   [50, "400"],
   [125, "1000"],
-])("%i workers get %s partitions: more than Spark's 200, in whole rounds of tasks", (workerCount, partitions) => {
+])("%i workers get %s partitions: two for each slot, and no fewer than Spark's 200", (workerCount, partitions) => {
   expect(valuesOf({ workerCount })["spark.sql.shuffle.partitions"]).toBe(partitions);
 });
 

@@ -181,7 +181,7 @@ test("partitions rise to whole waves, and a pin falls only on enough evidence", 
   expect(advise(needing({ shufflePartitions: 1000 }), {}).changed).toEqual({ [key]: 63 * 16 });
   const spec = { needs: { shufflePartitions: 10 }, trouble: "too-many-tasks" } as const;
   const stack = { expectedApps: 1, workerCount: 3, sparkDefaults: { "spark.sql.shuffle.partitions": 10_000 } };
-  expect(advise(week(spec), stack).changed).toEqual({ [key]: 5 * 48 });
+  expect(advise(week(spec), stack).changed).toEqual({ [key]: 200 });
   expect(advise([report(spec)], stack).changed).toEqual({});
 });
 
