@@ -31,7 +31,7 @@ const suites = ({ all, only }: WorkloadOptions): Suite[] => [
   {
     name: "Spilling",
     jobs: ["spilling/q65", "ranked_sales", "joined_sales"],
-    settings: { executorMemory: "600m" },
+    settings: { executorMemory: "1500m" },
     scale: 3,
     warmUp: ["register_tables", "warm_up"],
   },
@@ -50,7 +50,7 @@ const suites = ({ all, only }: WorkloadOptions): Suite[] => [
     settings: { python: true },
   },
   { name: "Stream", jobs: ["stateful_stream"], settings: { workload: "streaming" } },
-  { name: "Large files", jobs: ["whole_partitions"], settings: { executorMemory: "1400m" } },
+  { name: "Large files", jobs: ["whole_partitions"], settings: { executorMemory: "1400m", executorCores: 1 } },
 ];
 
 /** Each contender gets a new app, which runs each job once. So none gains from code that it generated before. */
@@ -89,7 +89,10 @@ export async function benchWorkloads(options: WorkloadOptions) {
     const runs: Runs = [];
     for (let round = 0; round < options.rounds; round++)
       runs.push(...(await runRound({ ...suite, jobs }, confs, round)));
-    console.log(`\n### ${suite.name}\n`);
+    const sizes = Object.values(confs).map(
+      (conf) => `${conf["spark.executor.cores"]} slots in ${conf["spark.executor.memory"]}`,
+    );
+    console.log(`\n### ${suite.name}, with ${[...new Set(sizes)].join(" or ")}\n`);
     if (!printSpeeds(runs, Object.keys(confs))) process.exitCode = 1;
   }
 }

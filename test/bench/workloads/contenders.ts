@@ -10,10 +10,10 @@ export interface Comparison {
 }
 
 /**
- * On the default worker, each of 4 apps has one executor on two cores. Its heap is HDInsight's preset.
+ * On the default worker, each of 4 apps has one executor of 4 task slots on two cores. Its heap is HDInsight's preset.
  * A driver of 1g fails queries 35 and 69 about half the time under every contender, so this has the 2g of `joins`.
  */
-const ONE_EXECUTOR = { workload: "joins", workerCount: 1, executorMemory: "4608m" };
+const ONE_EXECUTOR = { workload: "joins", workerCount: 1, executorCores: 4, executorMemory: "4608m" };
 
 /** The only preset that is known to bear on speed. The plan is laid over it, as on a cluster. */
 const PRESETS = { "spark.sql.files.maxPartitionBytes": "1073741824" };
