@@ -1,4 +1,5 @@
 // Are jobs faster under the plan than under HDInsight's presets and Spark's defaults, and does none of them fail?
+import { plural } from "../../src/problems/wording";
 import { type Conf, startApp } from "./workloads/app";
 import { type Comparison, contenders } from "./workloads/contenders";
 import { printSpeeds, type Runs } from "./workloads/speeds";
@@ -31,7 +32,7 @@ const suites = ({ all, only }: WorkloadOptions): Suite[] => [
   {
     name: "Spilling",
     jobs: ["spilling/q65", "ranked_sales", "joined_sales"],
-    settings: { executorMemory: "1500m" },
+    settings: { executorMemory: "600m", executorCores: 1 },
     scale: 3,
     warmUp: ["register_tables", "warm_up"],
   },
@@ -90,7 +91,7 @@ export async function benchWorkloads(options: WorkloadOptions) {
     for (let round = 0; round < options.rounds; round++)
       runs.push(...(await runRound({ ...suite, jobs }, confs, round)));
     const sizes = Object.values(confs).map(
-      (conf) => `${conf["spark.executor.cores"]} slots in ${conf["spark.executor.memory"]}`,
+      (conf) => `${plural(Number(conf["spark.executor.cores"]), "slot")} in ${conf["spark.executor.memory"]}`,
     );
     console.log(`\n### ${suite.name}, with ${[...new Set(sizes)].join(" or ")}\n`);
     if (!printSpeeds(runs, Object.keys(confs))) process.exitCode = 1;
