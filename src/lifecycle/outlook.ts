@@ -65,7 +65,7 @@ export function outlookOf(settings: Resolved<Settings>, place: Place, state: Sta
 
   const permissions: Permission[] = [];
   const created: string[] = [];
-  const scopeOf = (id: string): string => (created.includes(id) ? group : id);
+  const scopeOf = (id: string): string => (created.some((one) => isWithin(id, one)) ? group : id);
   const write = (type: string, scope = group): void => void permissions.push({ action: `${type}/write`, scope });
   const create = (type: string, name: string): string => {
     write(type);
@@ -121,8 +121,7 @@ export function outlookOf(settings: Resolved<Settings>, place: Place, state: Sta
   const inUse = state.cluster?.identityIds ?? [];
   const isNewIdentity = created.includes(identityId) || inUse.some((id) => !isWithin(id, identityId));
   const roles = roleNeeds(settings, { lake, further, databases }, state, isNewIdentity);
-  for (const { action, scope } of roles.permissions)
-    permissions.push({ action, scope: created.some((id) => isWithin(scope, id)) ? group : scope });
+  for (const { action, scope } of roles.permissions) permissions.push({ action, scope: scopeOf(scope) });
 
   const last = state.accepted?.clusterId;
   const defaultName = last && isWithin(last, group) ? nameOf(last) : derivedName(DIGITS, place.stack);

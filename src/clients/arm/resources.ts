@@ -33,7 +33,6 @@ export async function deleteResource(arm: Arm, { id, name }: ArmResource, versio
   );
 }
 
-const DNS_API = API_VERSIONS.dns;
 /** Short, because a new cluster has the old one's name and other addresses. */
 const TTL_SECONDS = 10;
 
@@ -61,17 +60,18 @@ export async function addressOf(arm: Arm, endpointId: string): Promise<string> {
 }
 
 export async function pointsTo(arm: Arm, { id, address }: DnsRecord): Promise<boolean> {
-  const { aRecords = [] } = (await ifFound<NetworkResource>(arm, "GET", versioned(id, DNS_API)))?.properties ?? {};
+  const { aRecords = [] } =
+    (await ifFound<NetworkResource>(arm, "GET", versioned(id, API_VERSIONS.dns)))?.properties ?? {};
   return aRecords.length === 1 && aRecords[0]!.ipv4Address === address;
 }
 
 export async function writeRecord(arm: Arm, record: DnsRecord): Promise<void> {
   if (await pointsTo(arm, record)) return;
   const properties = { ttl: TTL_SECONDS, aRecords: [{ ipv4Address: record.address }] };
-  await callArm(arm, "PUT", versioned(record.id, DNS_API), { properties });
+  await callArm(arm, "PUT", versioned(record.id, API_VERSIONS.dns), { properties });
 }
 
 /** A record that somebody has pointed elsewhere is theirs, and stays. */
 export async function removeRecord(arm: Arm, record: DnsRecord): Promise<void> {
-  if (await pointsTo(arm, record)) await callArm(arm, "DELETE", versioned(record.id, DNS_API));
+  if (await pointsTo(arm, record)) await callArm(arm, "DELETE", versioned(record.id, API_VERSIONS.dns));
 }

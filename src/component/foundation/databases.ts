@@ -25,7 +25,6 @@ import {
   hasEndpoint,
   keptChild,
   mayClose,
-  NO_ENDPOINTS,
   recordsOf,
   runsOutbound,
 } from "./private-endpoints";
@@ -207,8 +206,8 @@ function createDatabase(
 export function createDatabases(
   placement: Placement,
   settings: Settings,
-  clusterNetwork?: Network,
-  earlier: Endpoints = NO_ENDPOINTS,
+  clusterNetwork: Network | undefined,
+  earlier: Endpoints,
 ): Servers {
   // Private endpoints work only for an outbound cluster. In a network of the user's, they must be asked for.
   const isOutbound = settings.privateLink || settings.outboundOnly;

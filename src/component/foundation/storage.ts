@@ -93,10 +93,16 @@ async function keptAccount(placement: Placement, settings: Settings): Promise<Ke
   return { id, publicNetworkAccess, change: isClosed && isOurDoing ? "open" : undefined };
 }
 
-function connectLake(placement: Placement, settings: Settings, network: Network, id: pulumi.Output<string>): Endpoints {
+function connectLake(
+  placement: Placement,
+  settings: Settings,
+  network: Network | undefined,
+  id: pulumi.Output<string>,
+): Endpoints {
+  if (!settings.privateData) return NO_ENDPOINTS;
   return (["blob", "dfs"] as const).reduce(
     (earlier, zone) =>
-      connectPrivately(placement, settings, network, { zone, targets: [{ label: zone, id }], earlier }),
+      connectPrivately(placement, settings, network!, { zone, targets: [{ label: zone, id }], earlier }),
     NO_ENDPOINTS,
   );
 }
@@ -152,7 +158,7 @@ function createAccount(
   );
   // An account that waits for its endpoints cannot give them its id, so there they take it from the state.
   const id = pulumi.output(kept).apply((found) => pulumi.output(found?.change === "close" ? found.id : account.id));
-  const endpoints = settings.privateData ? connectLake(placement, settings, network!, id) : NO_ENDPOINTS;
+  const endpoints = connectLake(placement, settings, network, id);
   resolveRecords(recordsOf(endpoints));
   const opened = kept.then(async (found) => {
     if (!found || settings.privateData || !hasEndpoint(placement, await placement.state, "blob")) return;
@@ -170,7 +176,7 @@ function reachAccount(
   network: Network | undefined,
   id: pulumi.Output<string>,
 ): Account {
-  const endpoints = settings.privateData ? connectLake(placement, settings, network!, id) : NO_ENDPOINTS;
+  const endpoints = connectLake(placement, settings, network, id);
   const warning =
     "privateData: this run deletes the stack's private endpoints for the lake, and does not open existingLake. " +
     "Make sure that the cluster has another way to it.";

@@ -2,13 +2,11 @@
 import { childKey, type PassThrough, peek } from "../../input/deferred";
 import type { Problem } from "../../problems/settings-error";
 import type { SettingsTable, ValuesOf } from "../setting-row";
-import { GUID } from "../values/resource-ids";
-import { flag, group, list, passThrough, scalar } from "../values/schemas";
+import { entraId } from "../values/resource-ids";
+import { flag, group, list, passThrough } from "../values/schemas";
 import { accessLevel, type StorageSetting } from "../values/storage-address";
 
-const objectId = scalar<string>("the object id of a user, group or service principal in Entra ID, a GUID", (typed) =>
-  new RegExp(`^${GUID}$`, "i").test(typed) ? { value: typed.toLowerCase() } : undefined,
-);
+const objectId = entraId("the object id of a user, group or service principal in Entra ID, a GUID");
 
 export const ACCESS_SETTINGS = {
   lakeAccess: {

@@ -1,7 +1,7 @@
 import { MASK, type PassThrough, peek } from "../../input/deferred";
 import { type MissingSetting, missingSetting, type Problem } from "../../problems/settings-error";
 import { quote } from "../../problems/wording";
-import { GUID } from "./resource-ids";
+import { entraId } from "./resource-ids";
 import { addProblem, group, list, passThrough, scalar, secret, text } from "./schemas";
 
 const RESERVED_USERS = new Set(
@@ -16,9 +16,7 @@ export const gatewayUsername = passThrough(
   text(/^[a-z][\w-]{1,19}$/i, "2 to 20 letters, digits, hyphens and underscores"),
 );
 
-const objectId = scalar<string>("a user's object id, or an application's client id, which is a GUID", (typed) =>
-  RegExp(`^${GUID}$`, "i").test(typed) ? { value: typed.toLowerCase() } : undefined,
-);
+const objectId = entraId("a user's object id, or an application's client id, which is a GUID");
 
 const gatewayUser = group({
   objectId: passThrough(objectId),

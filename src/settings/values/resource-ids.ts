@@ -34,3 +34,9 @@ export const FILE_SYSTEM_NAME = /^(?=.{3,63}$)[a-z\d]+(-[a-z\d]+)*$/;
 export const fileSystemName = passThrough(
   text(FILE_SYSTEM_NAME, "3 to 63 lower-case letters, digits and single hyphens"),
 );
+
+/** An id in Entra ID, in lower case. */
+export const entraId = (expected: string): Schema<string> =>
+  scalar<string>(expected, (typed) =>
+    RegExp(`^${GUID}$`, "i").test(typed) ? { value: typed.toLowerCase() } : undefined,
+  );
